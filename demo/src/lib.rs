@@ -1,0 +1,1 @@
+//! The Stagger showcase and glTF viewer.

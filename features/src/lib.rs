@@ -1,0 +1,1 @@
+//! Meshes, sprites, cloth, lights and post effects for the Stagger render framework.

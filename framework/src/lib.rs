@@ -1,0 +1,1 @@
+//! A render framework on Vulkan: features, phases, views, a render graph and a render thread.

@@ -1,0 +1,1 @@
+//! Validated headless devices, image comparison and a Vulkan test layer for Stagger.
