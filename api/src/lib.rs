@@ -1,3 +1,6 @@
 //! Vulkan 1.3 made safe: the device layer of the Stagger render framework.
 
 pub use ash::{self, vk};
+
+mod sync;
+pub use sync::{LastUse, MemoryNeeds, Queue, ResourceState, Scope, Subresources, TimelineValues};

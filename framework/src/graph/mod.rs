@@ -1,0 +1,5 @@
+//! The render graph.
+
+mod plan;
+
+pub use plan::Optimizations;
