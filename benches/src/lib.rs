@@ -1,1 +1,3 @@
 //! The benchmark harness of the Stagger render framework.
+
+pub mod scene;
