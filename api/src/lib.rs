@@ -4,3 +4,12 @@ pub use ash::{self, vk};
 
 mod sync;
 pub use sync::{LastUse, MemoryNeeds, Queue, ResourceState, Scope, Subresources, TimelineValues};
+
+mod environment;
+pub use environment::LoaderEnvironment;
+
+mod reflect;
+pub use reflect::{Binding, Reflection};
+
+mod shader;
+pub use shader::{Shader, ShaderError};
