@@ -18,6 +18,8 @@ mod bounds;
 mod error;
 mod hierarchy;
 mod image;
+#[cfg(feature = "gltf")]
+mod load;
 mod material;
 mod mesh;
 mod normals;
@@ -31,6 +33,8 @@ pub use animation::{Animation, Channel, Interpolation, Property};
 pub use bounds::Bounds;
 pub use error::{ModelError, ModelErrorKind};
 pub use image::{ColorSpace, Filter, ImageData, SamplerData, Wrap};
+#[cfg(feature = "gltf")]
+pub use load::{Limits, Loader, Loading};
 pub use material::{AlphaMode, MaterialData, TextureData, TextureSlot, UvSet, UvTransform};
 pub use mesh::{MeshData, MorphTarget, Topology};
 pub use parts::{
