@@ -1,5 +1,6 @@
 //! The render graph.
 
+mod check;
 mod plan;
 
 pub use plan::Optimizations;
