@@ -213,7 +213,7 @@ impl Job {
                     return Err(Error::in_file(path, cause));
                 }
             }
-            let recipe = self.embed_recipes.then(|| recipe.to_string());
+            let recipe = self.embed_recipes.then(|| recipe.embedded(&record.inputs));
             file.shaders.push(generate::Static {
                 identifier,
                 label,

@@ -53,6 +53,14 @@ impl Compiler {
         let text = read_input(inputs, path)?;
         let stage = source::stage(path)
             .ok_or_else(|| Error::in_file(path, "expected a .vert, .frag or .comp file"))?;
+        // Without one glslang may print thousands of lines, and editors empty a file to save it.
+        if !source::has_version(&text) {
+            return Err(Error::at_line(
+                path,
+                1,
+                "expected `#version 460`, or another version",
+            ));
+        }
         let includes = RefCell::new(Includes::new(recipe, inputs));
         let mut options = CompileOptions::new().map_err(|error| Error::in_file(path, error))?;
         options.set_target_env(

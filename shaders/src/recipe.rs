@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
+use crate::includes::Inputs;
+use crate::source::hash;
 
 /// As text it is the source's path, then a line for each define and include folder.
 #[derive(Clone, Debug)]
@@ -14,12 +16,18 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
+    /// The text that a shader carries: the recipe, then a line that identifies the files' contents.
+    pub fn embedded(&self, inputs: &Inputs) -> String {
+        let contents: Vec<_> = inputs.values().collect();
+        format!("{self}\n#{:x}", hash(format!("{contents:?}")))
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
         let malformed = || Error(format!("{text:?} is not the `recipe()` of a shader"));
         let mut lines = text.lines();
         let source = lines.next().ok_or_else(malformed)?.into();
         let (mut defines, mut include_folders) = (Vec::new(), Vec::new());
-        for line in lines {
+        for line in lines.filter(|line| !line.starts_with('#')) {
             if let Some(folder) = line.strip_prefix("-I") {
                 include_folders.push(folder.into());
             } else {

@@ -48,7 +48,7 @@ pub(crate) fn is_identifier(name: &str) -> bool {
 /// The defines of each variant, starting with the plain shader's none.
 pub(crate) fn variants(path: &Path, text: &str) -> Result<Vec<Vec<String>>> {
     let mut variants = vec![Vec::new()];
-    for (line, pragma) in pragmas(text) {
+    for (line, pragma) in directives(text, "pragma") {
         let Some(list) = pragma.strip_prefix("variant") else {
             continue;
         };
@@ -77,7 +77,7 @@ pub(crate) fn variants(path: &Path, text: &str) -> Result<Vec<Vec<String>>> {
 
 /// The text with its `#pragma once`, which glslang lacks, made an empty pragma; `None` without one.
 pub(crate) fn without_pragma_once(text: &str) -> Option<String> {
-    let (found, _) = pragmas(text)
+    let (found, _) = directives(text, "pragma")
         .into_iter()
         .find(|(_, pragma)| pragma == "once")?;
     let lines = (1..)
@@ -89,8 +89,12 @@ pub(crate) fn without_pragma_once(text: &str) -> Option<String> {
     Some(lines.collect())
 }
 
-/// The line number and text of each `#pragma` outside comments.
-fn pragmas(text: &str) -> Vec<(usize, String)> {
+pub(crate) fn has_version(text: &str) -> bool {
+    !directives(text, "version").is_empty()
+}
+
+/// The line number and the rest of each `#name` outside comments.
+fn directives(text: &str, name: &str) -> Vec<(usize, String)> {
     let mut code = String::new();
     let mut rest = text;
     while let Some(slash) = rest.find('/') {
@@ -98,8 +102,8 @@ fn pragmas(text: &str) -> Vec<(usize, String)> {
         rest = &rest[slash..];
         let length = if rest.starts_with("//") {
             rest.find('\n').unwrap_or(rest.len())
-        } else if rest.starts_with("/*") {
-            rest[2..].find("*/").map_or(rest.len(), |end| end + 4)
+        } else if let Some(comment) = rest.strip_prefix("/*") {
+            comment.find("*/").map_or(rest.len(), |end| end + 4)
         } else {
             code.push('/');
             1
@@ -108,9 +112,9 @@ fn pragmas(text: &str) -> Vec<(usize, String)> {
         rest = &rest[length..];
     }
     code += rest;
-    let pragmas = (1..).zip(code.lines()).filter_map(|(number, line)| {
+    let found = (1..).zip(code.lines()).filter_map(|(number, line)| {
         let directive = line.trim_start().strip_prefix('#')?.trim_start();
-        Some((number, directive.strip_prefix("pragma")?.trim().to_owned()))
+        Some((number, directive.strip_prefix(name)?.trim().to_owned()))
     });
-    pragmas.collect()
+    found.collect()
 }

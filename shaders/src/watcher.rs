@@ -32,7 +32,8 @@ const CLOCK_TICK: Duration = Duration::from_secs(2);
 #[derive(Debug)]
 pub struct Watcher {
     compiler: Compiler,
-    shaders: BTreeMap<String, (Recipe, Inputs)>,
+    /// A shader without inputs is out of date already.
+    shaders: BTreeMap<String, (Recipe, Option<Inputs>)>,
     files: BTreeMap<PathBuf, FileState>,
 }
 
@@ -63,13 +64,15 @@ impl Watcher {
         })
     }
 
-    /// Follows a shader from now on, given its `Shader::recipe`. Doing so twice changes nothing.
+    /// Follows a shader, given its `Shader::recipe`. Doing so twice changes nothing. If its text
+    /// has changed since the build, the next poll compiles it.
     ///
     /// Fails only if the text is no recipe. A file that is missing or broken is followed until mended.
     pub fn watch(&mut self, recipe: &str) -> Result<()> {
         if !self.shaders.contains_key(recipe) {
             let (parsed, mut inputs) = (Recipe::parse(recipe)?, Inputs::new());
             _ = self.compiler.find_inputs(&parsed, &mut inputs);
+            let inputs = (parsed.embedded(&inputs) == recipe).then_some(inputs);
             self.shaders.insert(recipe.to_owned(), (parsed, inputs));
         }
         Ok(())
@@ -80,12 +83,12 @@ impl Watcher {
         let mut known = std::mem::take(&mut self.files);
         let mut reloads = Vec::new();
         for (text, (recipe, inputs)) in &mut self.shaders {
-            let changed = inputs.iter().any(|(path, &hash)| {
+            let changed = inputs.iter().flatten().any(|(path, &hash)| {
                 let look = || FileState::of(path, known.remove(path).unwrap_or_default());
                 self.files.entry(path.clone()).or_insert_with(look).hash != hash
             });
-            if changed {
-                inputs.clear();
+            if changed || inputs.is_none() {
+                let inputs = inputs.insert(Inputs::new());
                 let spirv = self
                     .compiler
                     .compile(recipe, inputs)

@@ -105,3 +105,31 @@ fn a_windows_path_is_escaped_in_the_manifest() {
     let manifest = validation_manifest(Path::new(r"C:\Vulkan SDK\layer.dll"));
     assert!(manifest.contains(r#""C:\\Vulkan SDK\\layer.dll""#));
 }
+
+#[test]
+fn a_program_is_relaunched_once_even_if_its_wishes_keep_changing() {
+    const CHILD: &str = "STAGGER_TEST_RELAUNCH";
+    if env::var_os(CHILD).is_some() {
+        let folders =
+            env::var_os("VK_ADD_LAYER_PATH").map_or(0, |list| env::split_paths(&list).count());
+        println!("started with {folders} folders");
+        assert!(folders < 2);
+        LoaderEnvironment::new().relaunch().unwrap();
+        LoaderEnvironment::new()
+            .layer_folder(format!("layers-{folders}"))
+            .relaunch()
+            .unwrap();
+        process::exit(7);
+    }
+    let output = Command::new(env::current_exe().unwrap())
+        .args(["a_program_is_relaunched_once", "--nocapture"])
+        .env(CHILD, "1")
+        .env_remove("VK_LAYER_PATH")
+        .env_remove("VK_ADD_LAYER_PATH")
+        .output()
+        .unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert_eq!(printed.matches("started with").count(), 2, "{printed}");
+    assert!(printed.contains("started with 1 folders"));
+    assert_eq!(output.status.code(), Some(7));
+}
