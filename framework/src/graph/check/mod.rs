@@ -10,6 +10,8 @@ mod passes;
 mod placement;
 mod replay;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use stagger_api::{MemoryNeeds, ResourceState, TimelineValues};
 

@@ -1,0 +1,11 @@
+//! Schedules made by hand prove the checker; random graphs then prove the planner.
+
+mod aliasing;
+mod case;
+mod data;
+mod frames;
+mod hazards;
+mod minimal;
+mod mutants;
+mod queues;
+mod uses;
