@@ -10,6 +10,8 @@ use super::node::SubmitNode;
 const INSERTION_LEN: usize = 32;
 const MAX_DIGIT_BITS: u32 = 11;
 const MAX_DIGITS: usize = 3;
+/// A list this long does not fit in the cache, so one digit cuts it into runs that do.
+const UNCACHED_LEN: usize = 200_000;
 const BUCKETS: usize = 1 << MAX_DIGIT_BITS;
 
 type Counts = [u32; BUCKETS];
@@ -55,8 +57,9 @@ impl Sorter {
         let mut unsorted_bits = nodes.iter().fold(0, |bits, node| bits | (node.key ^ first));
         let width = nodes.len().ilog2().min(MAX_DIGIT_BITS);
         let mut digits = [Digit::default(); MAX_DIGITS];
+        let most = if nodes.len() < UNCACHED_LEN { MAX_DIGITS } else { 1 };
         let mut len = 0;
-        while unsorted_bits != 0 && len < MAX_DIGITS {
+        while unsorted_bits != 0 && len < most {
             let top = unsorted_bits.ilog2() + 1;
             let bottom = top.saturating_sub(width);
             let shift = bottom + (unsorted_bits >> bottom).trailing_zeros();
@@ -71,7 +74,7 @@ impl Sorter {
             _ => self.sort_by_digits(nodes, [low, middle, high]),
         }
         if unsorted_bits != 0 {
-            self.sort_ties(nodes, low.shift);
+            self.sort_ties(nodes, digits[len - 1].shift);
         }
     }
 
@@ -188,6 +191,12 @@ mod tests {
             list.reverse();
             assert_sorts_stably(&mut sorter, list);
         }
+    }
+
+    #[test]
+    fn matches_a_stable_sort_on_a_list_that_is_cut_up_first() {
+        let mut rng = Rng::with_seed(5);
+        assert_sorts_stably(&mut Sorter::default(), nodes(UNCACHED_LEN, || rng.u64(..) & 0x0300_0010_0000_0007));
     }
 
     #[test]

@@ -94,7 +94,9 @@ fn every_kernel_rounds_like_the_reference_where_a_sphere_just_touches() {
             let center = point(&mut rng, 50.0);
             let distances = frustum.planes().iter().map(|[a, b, c, d]| center.x * a + center.y * b + center.z * c + d);
             let radius = -distances.fold(f32::INFINITY, f32::min);
-            assert!(frustum.intersects_sphere(center, radius) && !frustum.intersects_sphere(center, radius.next_down()));
+            assert!(
+                frustum.intersects_sphere(center, radius) && !frustum.intersects_sphere(center, radius.next_down())
+            );
             spheres.extend([(center, radius, 1), (center, radius.next_down(), 1)]);
         }
         assert_matches_reference(&spheres, &[(frustum, 1)], usize::MAX);

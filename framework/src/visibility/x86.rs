@@ -24,12 +24,12 @@ pub(super) fn supported() -> impl Iterator<Item = Kernel> {
 #[target_feature(enable = "avx2")]
 fn avx2(blocks: &[Block], planes: &[Plane], layers: u32, words: &mut [u64]) {
     const LANES: usize = 8;
-    const VECTORS: usize = 4;
+    const VECTORS: usize = 2;
     let load = |values: &[f32; BLOCK_LEN], at: usize| -> __m256 { bytemuck::cast(values.as_chunks::<LANES>().0[at]) };
     let layers = _mm256_set1_epi32(layers.cast_signed());
     for (block, word) in blocks.iter().zip(words) {
         let mut visible = 0;
-        for first in [0, VECTORS] {
+        for first in (0..BLOCK_LEN / LANES).step_by(VECTORS) {
             let mut least = [_mm256_set1_ps(f32::INFINITY); VECTORS];
             for &[a, b, c, d] in planes {
                 for (at, least) in (first..).zip(&mut least) {
