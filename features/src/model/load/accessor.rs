@@ -29,7 +29,7 @@ pub(super) fn read_buffers<'a>(
     each("buffer", &document.buffers, |index, buffer| {
         job.step(Stage::Buffers, index, document.buffers.len())?;
         let bytes = match (&buffer.uri, binary) {
-            (Some(uri), _) => Cow::Owned(files.read(uri, job)?),
+            (Some(uri), _) => Cow::Owned(files.read(uri, buffer.byte_length.0, job)?),
             (None, Some(binary)) if index == 0 => Cow::Borrowed(binary),
             (None, _) => {
                 return Err(invalid(

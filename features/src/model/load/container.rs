@@ -82,9 +82,11 @@ fn text(bytes: &[u8]) -> Result<&str> {
         !bytes.starts_with(b"version https://git-lfs"),
         "this is a Git LFS pointer; run `git lfs pull`"
     );
+    let start = bytes.trim_ascii_start();
     ensure!(
-        bytes.trim_ascii().starts_with(b"{"),
-        "this is not glTF: it starts with neither JSON nor a GLB header"
+        start.starts_with(b"{"),
+        "this is not glTF: it starts with \"{}\", not with JSON or a GLB header",
+        start[..start.len().min(12)].escape_ascii()
     );
     let text = str::from_utf8(bytes).map_err(|error| {
         let line = 1 + bytes[..error.valid_up_to()]

@@ -100,12 +100,13 @@ impl Document {
         )?;
         let bytes = text.len() as u64 + census.objects * OBJECT_BYTES + census.values * VALUE_BYTES;
         job.spend_with_scratch(bytes, text.len() as u64, "the JSON")?;
-        deserialize::from_str::<Header>(text)
-            .map_err(json_error)?
-            .check(job)?;
-        deserialize::from_str(text)
-            .or_else(|_| deserialize::from_str(&with_plain_integers(text)))
-            .map_err(json_error)
+        let header: Header =
+            deserialize::from_str(text).map_err(|error| json_error(error, text))?;
+        header.check(job)?;
+        deserialize::from_str(text).or_else(|_| {
+            let text = with_plain_integers(text);
+            deserialize::from_str(&text).map_err(|error| json_error(error, &text))
+        })
     }
 }
 
@@ -158,7 +159,7 @@ impl Header {
     }
 }
 
-fn json_error(error: json::Error) -> ModelError {
+fn json_error(error: json::Error, text: &str) -> ModelError {
     if error.is_eof() {
         return invalid(format_args!(
             "the JSON is truncated at line {}",
@@ -171,10 +172,14 @@ fn json_error(error: json::Error) -> ModelError {
         .rsplit_once(" at line ")
         .map_or(&*message, |(what, _)| what);
     let what = &what[..what.floor_char_boundary(300)];
+    let (line, column) = (error.line(), error.column());
+    let row = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+    let near = row
+        [row.floor_char_boundary(column.saturating_sub(30))..row.floor_char_boundary(column + 15)]
+        .trim();
     invalid(format_args!(
-        "the JSON is not valid glTF at line {}, column {}: {what}",
-        error.line(),
-        error.column()
+        "the JSON is not valid glTF at line {line}, column {column}, near {}: {what}",
+        quoted(near)
     ))
 }
 

@@ -94,7 +94,7 @@ fn read_headers<'a>(
         }
         let bytes = match (in_view, &image.uri) {
             (Some(&bytes), _) => Ok(Cow::Borrowed(bytes)),
-            (None, Some(uri)) => files.read(uri, job).map(Cow::Owned),
+            (None, Some(uri)) => files.read(uri, u64::MAX, job).map(Cow::Owned),
             (None, None) => Err(invalid("it has neither a URI nor a buffer view")),
         };
         let read = bytes.and_then(|bytes| {

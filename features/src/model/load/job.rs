@@ -5,8 +5,8 @@ use crate::model::error::Result;
 use crate::model::{ModelError, ModelErrorKind};
 
 const MAX_WARNINGS: usize = 200;
-/// Smaller requests are not worth asking the allocator about.
-const PROBE_FROM_BYTES: u64 = 16 << 20;
+/// A probe of the allocator asks for this much extra, to cover the small requests that follow.
+const PROBE_AHEAD_BYTES: u64 = 16 << 20;
 
 /// What a load shares with the thread that waits for it.
 #[derive(Debug, Default)]
@@ -38,6 +38,8 @@ pub(super) struct Job<'a> {
     pub limits: &'a Limits,
     progress: &'a Progress,
     spent: u64,
+    /// How far `spent` may rise before the next probe.
+    probed: u64,
     warnings: Vec<String>,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Job<'a> {
             limits,
             progress,
             spent: 0,
+            probed: PROBE_AHEAD_BYTES,
             warnings: Vec::new(),
         }
     }
@@ -67,10 +70,13 @@ impl<'a> Job<'a> {
             "memory_bytes",
         )
         .map_err(|error| error.at(what))?;
-        if needed >= PROBE_FROM_BYTES && !can_allocate(needed) {
-            let cause =
-                format_args!("{what}: {needed} bytes is more memory than this process can get");
-            return Err(ModelError::new(ModelErrorKind::Limit, cause));
+        if peak > self.probed {
+            if !can_allocate(needed.saturating_add(PROBE_AHEAD_BYTES)) {
+                let cause =
+                    format_args!("{what}: {peak} bytes is more memory than this process can get");
+                return Err(ModelError::new(ModelErrorKind::Limit, cause));
+            }
+            self.probed = peak.saturating_add(PROBE_AHEAD_BYTES);
         }
         self.spent = self.spent.saturating_add(bytes);
         Ok(())

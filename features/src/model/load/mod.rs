@@ -105,7 +105,8 @@ impl Loader {
         let files = Files::new(self.folder.as_deref().or(path.parent()), self.confined);
         finish(
             path,
-            uri::read_file(path, &mut job).and_then(|bytes| read(&bytes, files, &mut job)),
+            uri::read_file(path, u64::MAX, &mut job)
+                .and_then(|bytes| read(&bytes, files, &mut job)),
         )
     }
 }

@@ -49,12 +49,13 @@ impl<'a> Files<'a> {
         }
     }
 
-    pub fn read(&mut self, uri: &str, job: &mut Job) -> Result<Vec<u8>> {
+    /// Of a file, no more than the first `wanted` bytes are read.
+    pub fn read(&mut self, uri: &str, wanted: u64, job: &mut Job) -> Result<Vec<u8>> {
         if let Some(data) = strip_scheme(uri, "data:") {
             return read_data(data, job);
         }
         self.find(uri)
-            .and_then(|path| read_file(&path, job))
+            .and_then(|path| read_file(&path, wanted, job))
             .map_err(|error| error.at(quoted(uri)))
     }
 
@@ -192,7 +193,7 @@ fn read_data(data: &str, job: &mut Job) -> Result<Vec<u8>> {
     decoded.map_err(|error| invalid(format_args!("its data URI is not valid base64: {error}")))
 }
 
-pub(super) fn read_file(path: &Path, job: &mut Job) -> Result<Vec<u8>> {
+pub(super) fn read_file(path: &Path, wanted: u64, job: &mut Job) -> Result<Vec<u8>> {
     // Asked before opening, which on a pipe would wait for a writer.
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
@@ -202,8 +203,8 @@ pub(super) fn read_file(path: &Path, job: &mut Job) -> Result<Vec<u8>> {
             "it is not a regular file"
         }));
     }
-    let length = metadata.len();
-    job.limits.check_file(length)?;
+    job.limits.check_file(metadata.len())?;
+    let length = metadata.len().min(wanted);
     job.spend(length, "reading it")?;
     let mut bytes = Vec::with_capacity(length as usize);
     File::open(path)

@@ -1,0 +1,7 @@
+//! The integration tests of `stagger-features`, one module a topic.
+
+#[cfg(feature = "mesh")]
+mod model;
+
+#[global_allocator]
+static HEAP: stagger_testkit::CountingAllocator = stagger_testkit::CountingAllocator::new();
