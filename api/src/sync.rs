@@ -1,5 +1,8 @@
 //! The vocabulary of synchronization: plain data, with no Vulkan call.
 
+use std::fmt;
+use std::ops::Range;
+
 use ash::vk;
 
 /// The role of a queue. On a device without a separate queue for a role, graphics stands in.
@@ -85,6 +88,31 @@ impl Subresources {
         Self { first_mip: 0, mips, first_layer: 0, layers }
     }
 
+    /// Only these mip levels, counted from the first. Empty if they are not all in the block.
+    #[must_use]
+    pub fn mips(self, levels: Range<u32>) -> Self {
+        let (first_mip, mips) = narrowed(self.first_mip, self.mips, levels);
+        Self { first_mip, mips, ..self }
+    }
+
+    /// Only these layers, counted from the first. Empty if they are not all in the block.
+    #[must_use]
+    pub fn layers(self, layers: Range<u32>) -> Self {
+        let (first_layer, layers) = narrowed(self.first_layer, self.layers, layers);
+        Self { first_layer, layers, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn raw(self, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
+        vk::ImageSubresourceRange {
+            aspect_mask,
+            base_mip_level: self.first_mip.into(),
+            level_count: self.mips.into(),
+            base_array_layer: self.first_layer.into(),
+            layer_count: self.layers.into(),
+        }
+    }
+
     /// Whether this is not empty and lies inside `outer`.
     #[inline]
     pub fn is_within(self, outer: Self) -> bool {
@@ -95,6 +123,20 @@ impl Subresources {
         };
         inside(self.first_mip, self.mips, outer.first_mip, outer.mips)
             && inside(self.first_layer, self.layers, outer.first_layer, outer.layers)
+    }
+}
+
+fn narrowed(first: u16, count: u16, part: Range<u32>) -> (u16, u16) {
+    let start = u16::try_from(part.start).unwrap_or(u16::MAX);
+    let length = if part.end <= count.into() { part.len() as u16 } else { 0 };
+    (first.saturating_add(start), length)
+}
+
+impl fmt::Display for Subresources {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let end = |first: u16, count: u16| u32::from(first) + u32::from(count);
+        let (mip, layer) = (self.first_mip, self.first_layer);
+        write!(f, "mips {mip}..{}, layers {layer}..{}", end(mip, self.mips), end(layer, self.layers))
     }
 }
 
