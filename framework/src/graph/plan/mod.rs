@@ -24,6 +24,8 @@ mod reorder;
 mod reuse;
 mod submissions;
 mod template;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod waits;
 
