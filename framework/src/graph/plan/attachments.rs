@@ -26,11 +26,10 @@ pub(super) struct Attachments {
     pub list: Vec<Attachment>,
     /// Per step.
     pub ranges: Vec<Range<u32>>,
-    /// Per use.
-    pub accesses: Vec<Access>,
 }
 
-pub(super) fn attachments(context: &Context, steps: &Steps, result_needed: &[bool]) -> Attachments {
+/// Also returns the access of each use.
+pub(super) fn attachments(context: &Context, steps: &Steps, result_needed: Vec<bool>) -> (Attachments, Vec<Access>) {
     let uses = &context.structure.uses;
     let infer = context.optimizations.load_store_inference;
     let mut defined = context.cells.flags(context.structure, Lifetime::is_external);
@@ -62,7 +61,7 @@ pub(super) fn attachments(context: &Context, steps: &Steps, result_needed: &[boo
         }
         ranges[step as usize] = start as u32..list.len() as u32;
     }
-    Attachments { list, ranges, accesses }
+    (Attachments { list, ranges }, accesses)
 }
 
 fn load_op(usage: &Use, defined: bool, infer: bool) -> Load {

@@ -4,7 +4,7 @@
 
 use stagger_api::{Scope, Subresources, vk};
 
-use super::Cause;
+use super::Hazard;
 use super::merge::StepId;
 
 #[derive(Clone, Copy)]
@@ -18,7 +18,9 @@ pub(super) struct Draft {
     pub new_layout: vk::ImageLayout,
     pub source: Scope,
     pub destination: Scope,
-    pub cause: Cause,
+    pub hazard: Hazard,
+    /// The pass of this frame that it waits for.
+    pub after: Option<u32>,
     /// For an entry: the frame goes on to change the range, so earlier reads must finish too.
     pub precedes_change: bool,
     /// For an entry: the other queue reads the range without waiting for this one.

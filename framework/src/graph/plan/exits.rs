@@ -9,8 +9,9 @@ use stagger_api::{Queue, Scope};
 
 use super::context::{ALL_STAGES, Context, PASS_QUEUES, execution};
 use super::drafts::Kind;
-use super::hazards::{Touch, Trace, Tracker};
+use super::hazards::{CellState, Touch, Trace, Tracker};
 use super::merge::Steps;
+use super::waits::Waits;
 use super::{Hazard, Lifetime};
 
 const HOST_READ: Scope = Scope::new(PipelineStageFlags2::HOST, AccessFlags2::HOST_READ);
@@ -38,8 +39,9 @@ pub(super) enum EarlierUses {
     Mixed,
 }
 
-pub(super) fn exits(context: &Context, steps: &Steps, tracker: &mut Tracker) -> Vec<Exit> {
-    let mut exits = Vec::new();
+/// Drafts the barriers of the closing steps. Returns how each external that the frame uses ends.
+pub(super) fn close(context: &Context, steps: &Steps, tracker: &mut Tracker) -> Vec<Touch> {
+    let mut endings = Vec::new();
     for (resource, node) in (0..).zip(&context.structure.resources) {
         let closing = |queue, layout, scope| Touch {
             resource,
@@ -72,10 +74,10 @@ pub(super) fn exits(context: &Context, steps: &Steps, tracker: &mut Tracker) -> 
             }
         }
         if node.lifetime.is_external() {
-            exits.push(summarize(context, tracker, &touch));
+            endings.push(touch);
         }
     }
-    exits
+    endings
 }
 
 fn show_to_host(tracker: &mut Tracker, cell: usize, mut touch: Touch) {
@@ -87,7 +89,7 @@ fn show_to_host(tracker: &mut Tracker, cell: usize, mut touch: Touch) {
     tracker.drafts.push(draft);
 }
 
-fn summarize(context: &Context, tracker: &Tracker, touch: &Touch) -> Exit {
+pub(super) fn summarize(context: &Context, cells: &[CellState], waits: &Waits, touch: &Touch) -> Exit {
     let (resource, node) = (touch.resource, context.resource(touch.resource));
     let mut exit = Exit {
         resource,
@@ -101,8 +103,12 @@ fn summarize(context: &Context, tracker: &Tracker, touch: &Touch) -> Exit {
     };
     let single = context.cells.is_single(resource);
     for cell in context.cells.of_resource(resource) {
-        let state = &tracker.cells[cell];
-        exit.writes[state.owner.index()].add(state.write);
+        let state = &cells[cell];
+        let mut write = state.write;
+        if state.delegated {
+            write.step = waits.reached[state.reads[Queue::Compute.index()].step as usize];
+        }
+        exit.writes[state.owner.index()].add(write);
         if !state.write.happened() {
             exit.earlier_uses = if single { EarlierUses::Kept } else { EarlierUses::Mixed };
         }

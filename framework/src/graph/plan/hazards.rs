@@ -13,7 +13,7 @@ use super::attachments::Access;
 use super::context::{ALL_STAGES, Context, execution, other};
 use super::drafts::{Arrival, Draft, Kind};
 use super::merge::{NEVER, StepId, Steps};
-use super::{Cause, Hazard, Lifetime};
+use super::{Hazard, Lifetime};
 
 /// The accesses that have to be made available. Reads in a source mask do nothing.
 const WRITES: Flags = Flags::from_raw(
@@ -56,8 +56,9 @@ pub(super) struct CellState {
     pub layout: ImageLayout,
     /// The queue of `write`, or else of the first read.
     pub owner: Queue,
-    /// `write` is a delegated layout change, whose draft also serves the owner's reads.
-    delegated: bool,
+    /// `write` is a delegated layout change, whose draft also serves the owner's reads. It is made
+    /// after `write.step`, by the step that the compute queue's first read waits for.
+    pub delegated: bool,
 }
 
 impl CellState {
@@ -111,7 +112,7 @@ pub(super) struct Tracker<'a> {
     pub last_uses: Vec<Option<(StepId, u32)>>,
 }
 
-pub(super) fn track<'a>(context: &'a Context<'a>, steps: &Steps, accesses: &[Access]) -> Tracker<'a> {
+pub(super) fn track<'a>(context: &'a Context<'a>, steps: &Steps, accesses: Vec<Access>) -> Tracker<'a> {
     let families = context.device.families;
     let mut tracker = Tracker {
         context,
@@ -285,7 +286,8 @@ impl Tracker<'_> {
             new_layout: touch.layout,
             source: source.scope,
             destination: touch.trace.scope,
-            cause: Cause { hazard, resource: Some(touch.resource), after: source.happened().then_some(source.pass) },
+            hazard,
+            after: source.happened().then_some(source.pass),
             precedes_change: false,
             shared: false,
         }

@@ -5,8 +5,8 @@
 
 use super::Lifetime;
 use super::context::{Context, PASS_QUEUES, other};
-use super::drafts::Kind;
-use super::hazards::{Trace, Tracker};
+use super::drafts::{Draft, Kind};
+use super::hazards::{CellState, Trace};
 use super::merge::{NEVER, StepId, Steps};
 use super::waits::Waits;
 
@@ -50,6 +50,12 @@ impl Span {
         within(self.last, later.behind) & within(later.last, self.horizon)
     }
 
+    /// A span that comes after just those that both of these come after.
+    pub fn beside(&self, other: &Self) -> Self {
+        let last = [0, 1].map(|queue| self.last[queue].max(other.last[queue]));
+        Self { last, behind: [0, 1].map(|queue| self.behind[queue].min(other.behind[queue])), ..*self }
+    }
+
     /// The span of memory that `later` has taken over.
     pub fn then(&self, later: &Self) -> Self {
         let horizon = [0, 1].map(|queue| self.horizon[queue].min(later.horizon[queue]));
@@ -58,10 +64,10 @@ impl Span {
 }
 
 /// The transients that a surviving pass uses, in the order that they start.
-pub(super) fn lifetimes(context: &Context, steps: &Steps, tracker: &Tracker, waits: &Waits) -> Vec<Life> {
+pub(super) fn lifetimes(context: &Context, steps: &Steps, cells: Vec<CellState>, drafts: &[Draft], waits: &Waits) -> Vec<Life> {
     let mut indices = vec![u32::MAX; context.structure.resources.len()];
     let mut lives: Vec<Life> = Vec::with_capacity(indices.len());
-    for draft in tracker.drafts.iter().filter(|draft| draft.kind == Kind::FirstUse) {
+    for draft in drafts.iter().filter(|draft| draft.kind == Kind::FirstUse) {
         let resource = draft.resource;
         if context.resource(resource).lifetime != Lifetime::Transient {
             continue;
@@ -71,7 +77,7 @@ pub(super) fn lifetimes(context: &Context, steps: &Steps, tracker: &Tracker, wai
             let mut ends = [Trace::default(); 2];
             for cell in context.cells.of_resource(resource) {
                 for queue in PASS_QUEUES {
-                    ends[queue.index()].add(tracker.cells[cell].outstanding(queue));
+                    ends[queue.index()].add(cells[cell].outstanding(queue));
                 }
             }
             let unbounded = [StepId::MAX; 2];
@@ -90,4 +96,19 @@ pub(super) fn lifetimes(context: &Context, steps: &Steps, tracker: &Tracker, wai
         }
     }
     lives
+}
+
+/// Per queue, the first step in which a transient starts and the last in which one ends.
+#[derive(Clone, Copy)]
+pub(super) struct HeapUse {
+    pub first: [StepId; 2],
+    pub last: [StepId; 2],
+}
+
+impl HeapUse {
+    pub fn new(lives: &[Life]) -> Self {
+        let first = |queue: usize| lives.iter().map(|life| life.starts[queue]).filter(|&step| step != NEVER).min();
+        let last = |queue: usize| lives.iter().map(|life| life.ends[queue].step).max();
+        Self { first: [0, 1].map(|q| first(q).unwrap_or(NEVER)), last: [0, 1].map(|q| last(q).unwrap_or(NEVER)) }
+    }
 }

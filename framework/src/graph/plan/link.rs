@@ -6,6 +6,7 @@ use std::ops::Range;
 use stagger_api::{Queue, ResourceState, Scope, TimelineValues, vk};
 
 use super::context::{PASS_QUEUES, other};
+use super::merge::{NEVER, StepId};
 use super::template::{Batch, finish};
 use super::{Barrier, BarrierTarget, Cause, Hazard, Plan, Schedule, Step, Submission, Wait};
 
@@ -70,16 +71,21 @@ impl Plan {
 
         for exit in &self.exits {
             exit.apply(&mut states[exit.resource as usize], &self.families, |queue, trace| {
-                base[queue.index()] + u64::from(self.ordinals[trace.step as usize])
+                base[queue.index()] + self.ordinal(trace.step)
             });
         }
         // A frame that leaves the heaps alone leaves them as the frame before it did.
         for queue in PASS_QUEUES.map(Queue::index) {
-            if template.last_heap_use[queue] != 0 {
-                continuity.busy_until[queue] = base[queue] + u64::from(template.last_heap_use[queue]);
+            if self.heap_use.last[queue] != NEVER {
+                continuity.busy_until[queue] = base[queue] + self.ordinal(self.heap_use.last[queue]);
                 (continuity.plan_id, continuity.base) = (plan_id, base);
             }
         }
+    }
+
+    #[inline]
+    fn ordinal(&self, step: StepId) -> u64 {
+        self.ordinals[step as usize].into()
     }
 }
 
@@ -113,7 +119,7 @@ impl Linker<'_> {
             if batch.previous_frame_wait != 0 {
                 waits[far] = continuity.base[far] + u64::from(batch.previous_frame_wait);
             }
-        } else if batch.ordinal == template.first_heap_use[own] {
+        } else if u64::from(batch.ordinal) == self.plan.ordinal(self.plan.heap_use.first[own]) {
             waits[far] = continuity.busy_until[far];
             if continuity.busy_until[own] != 0 {
                 self.out.barriers.push(JOIN);

@@ -46,7 +46,8 @@ pub(crate) struct Plan {
     pub culled: Vec<(u32, CullReason)>,
     template: template::Template,
     exits: Vec<exits::Exit>,
-    /// Per step that `exits` can name, the ordinal of its submission.
+    heap_use: lifetimes::HeapUse,
+    /// Per step that `exits` and `heap_use` can name, the ordinal of its submission.
     ordinals: Vec<u32>,
     families: entries::Families,
     narrow_barriers: bool,
@@ -62,33 +63,41 @@ pub(crate) fn plan(
     let context = &context::Context { structure, needs, device, optimizations, cells: cells::Cells::new(structure) };
     validate::validate(context)?;
     let survivors = cull::cull(context);
+    let steps = &order(context, survivors.passes);
+    let (attachments, accesses) = attachments::attachments(context, steps, survivors.result_needed);
 
-    let nodes = dependencies::dependencies(context, &survivors.passes);
-    let footprint = footprint::Footprint::new(context, survivors.passes.iter().copied());
-    let budget = footprint.budget(context);
-    let order = reorder::reorder(context, &nodes, footprint, budget);
-    let steps = &merge::merge(context, &nodes, &order, budget);
-    let attachments = &attachments::attachments(context, steps, &survivors.result_needed);
+    let mut tracker = hazards::track(context, steps, accesses);
+    let endings = exits::close(context, steps, &mut tracker);
+    let hazards::Tracker { cells, mut drafts, follows, .. } = tracker;
+    drafts::coalesce(&mut drafts, context.cells.count() > structure.resources.len());
+    let mut waits = waits::Waits::new(steps, follows);
+    let exits: Vec<_> = endings.iter().map(|ending| exits::summarize(context, &cells, &waits, ending)).collect();
 
-    let mut tracker = hazards::track(context, steps, &attachments.accesses);
-    let exits = exits::exits(context, steps, &mut tracker);
-    drafts::coalesce(&mut tracker.drafts, context.cells.count() > structure.resources.len());
-    let mut waits = waits::Waits::new(steps, std::mem::take(&mut tracker.follows));
-
-    let lives = &lifetimes::lifetimes(context, steps, &tracker, &waits);
-    let hazards::Tracker { mut drafts, .. } = tracker;
-    let (memory, extents) = memory::place(context, lives, steps.list.len());
-    reuse::order_reuse(context, steps, lives, (&memory, &extents), &mut drafts, &mut waits);
+    let lives = lifetimes::lifetimes(context, steps, cells, &drafts, &waits);
+    let heap_use = lifetimes::HeapUse::new(&lives);
+    let (memory, extents) = memory::place(context, &lives, steps.list.len());
+    reuse::order_reuse(context, steps, lives, (&memory, extents), &mut drafts, &mut waits);
 
     let cuts = submissions::cut(context, steps, &drafts, &waits, &exits);
-    let sources = template::Sources { context, steps, attachments, drafts: &drafts, lives, waits: &waits, cuts: &cuts };
+    let sources =
+        template::Sources { context, steps, attachments: &attachments, drafts: &drafts, waits: &waits, cuts: &cuts };
     Ok(Plan {
         memory,
         culled: survivors.culled,
         template: template::template(&sources),
         exits,
+        heap_use,
         ordinals: cuts.ordinals,
         families: device.families,
         narrow_barriers: optimizations.narrow_barriers,
     })
+}
+
+/// Gives each surviving pass its queue and its step.
+fn order(context: &context::Context, passes: Vec<u32>) -> merge::Steps {
+    let nodes = dependencies::dependencies(context, &passes);
+    let footprint = footprint::Footprint::new(context, passes.into_iter());
+    let budget = footprint.budget(context);
+    let order = reorder::reorder(context, &nodes, footprint, budget);
+    merge::merge(context, &nodes, &order, budget)
 }

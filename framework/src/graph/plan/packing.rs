@@ -1,18 +1,21 @@
 //! Chooses offsets for transients of one memory type.
 //!
 //! The best packing is NP-hard. Handing slots on between transients of one size takes n log n and
-//! is often at the floor already. Where it is not, and the graph is of a size that people write by
-//! hand, a search that fits small transients into the gaps between large ones comes close.
+//! is often at the floor already. Where it is not, a search that fits small transients into the
+//! gaps between large ones comes close.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::Placement;
 use super::footprint::live_bytes;
 use super::lifetimes::Span;
 
-/// The search compares every pair, so this bounds its cost.
-const SEARCH_LIMIT: usize = 512;
+/// The search compares every pair among this many items, which bounds its cost per item.
+const WINDOW: usize = 192;
+
+type Priority = fn(&Item) -> u128;
 
 #[derive(Clone, Copy)]
 pub(super) struct Item {
@@ -28,13 +31,11 @@ pub(super) fn pack(items: &[Item], step_count: usize, heap_limit: u64, share: bo
         return side_by_side(items, heap_limit);
     }
     let mut best = by_slots(items, heap_limit);
-    if items.len() > SEARCH_LIMIT {
-        return best;
-    }
     let spans = items.iter().map(|item| (item.span.first, item.span.last(), align(item.size, item.alignment)));
-    let floor = live_bytes(step_count, spans).into_iter().max().unwrap_or(0);
+    let live = live_bytes(step_count, spans);
+    let floor = live.iter().copied().max().unwrap_or(0);
     let mut best_bytes = total_bytes(items, &best);
-    let priorities: [fn(&Item) -> u128; 4] = [
+    let priorities: [Priority; 4] = [
         |item| u128::from(item.size),
         |item| u128::from(item.size) * u128::from(item.span.last() - item.span.first + 1),
         |item| u128::from(item.span.last()) << 64 | u128::from(item.size),
@@ -44,7 +45,7 @@ pub(super) fn pack(items: &[Item], step_count: usize, heap_limit: u64, share: bo
         if best_bytes <= floor + floor / 64 {
             break;
         }
-        let spots = by_search(items, heap_limit, priority);
+        let Some(spots) = by_search(items, &windows(items, &live), heap_limit, priority) else { break };
         let bytes = total_bytes(items, &spots);
         if bytes < best_bytes {
             (best, best_bytes) = (spots, bytes);
@@ -118,35 +119,76 @@ fn by_slots(items: &[Item], heap_limit: u64) -> Vec<Placement> {
     slot_of.into_iter().map(|slot| spots[slot]).collect()
 }
 
-/// In falling priority, each item goes to the lowest place that nothing live beside it has taken.
-fn by_search(items: &[Item], heap_limit: u64, priority: fn(&Item) -> u128) -> Vec<Placement> {
-    struct Taken {
-        spot: Placement,
-        end: u64,
-        span: Span,
-    }
-    let mut order: Vec<_> = (0..items.len()).collect();
-    order.sort_by_key(|&index| Reverse(priority(&items[index])));
+/// Memory that the search has given out.
+struct Taken {
+    spot: Placement,
+    end: u64,
+    span: Span,
+}
+
+/// Items are placed a window at a time, in falling priority, each at the lowest place that nothing
+/// live beside it has taken. Gives up if too many stay live from one window to the next.
+fn by_search(items: &[Item], windows: &[Window], heap_limit: u64, priority: Priority) -> Option<Vec<Placement>> {
     let mut spots = vec![Placement { heap: 0, offset: 0 }; items.len()];
-    let mut taken: Vec<Taken> = Vec::with_capacity(items.len());
-    for index in order {
-        let Item { span, size, alignment, .. } = items[index];
-        let mut spot = spots[index];
-        for other in &taken {
-            if (other.spot.heap, other.spot.offset) >= (spot.heap, spot.offset + size) {
-                break;
-            }
-            let in_the_way = other.spot.heap == spot.heap && other.end > spot.offset;
-            if in_the_way && !other.span.precedes(&span) && !span.precedes(&other.span) {
-                spot.offset = align(other.end, alignment);
-                if spot.offset + size > heap_limit {
-                    spot = Placement { heap: spot.heap + 1, offset: 0 };
-                }
+    let mut taken: Vec<Taken> = Vec::new();
+    let mut order = Vec::new();
+    for window in windows {
+        taken.retain(|earlier| !earlier.span.precedes(&window.rest));
+        if taken.len() > WINDOW {
+            return None;
+        }
+        order.clear();
+        order.extend(window.items.clone());
+        order.sort_by_key(|&index| Reverse(priority(&items[index])));
+        for &index in &order {
+            let item = &items[index];
+            let spot = lowest_gap(item, &taken, heap_limit);
+            let at = taken.partition_point(|other| (other.spot.heap, other.spot.offset) <= (spot.heap, spot.offset));
+            taken.insert(at, Taken { spot, end: spot.offset + item.size, span: item.span });
+            spots[index] = spot;
+        }
+    }
+    Some(spots)
+}
+
+fn lowest_gap(item: &Item, taken: &[Taken], heap_limit: u64) -> Placement {
+    let mut spot = Placement { heap: 0, offset: 0 };
+    for other in taken {
+        if (other.spot.heap, other.spot.offset) >= (spot.heap, spot.offset + item.size) {
+            break;
+        }
+        let in_the_way = other.spot.heap == spot.heap && other.end > spot.offset;
+        if in_the_way && !other.span.precedes(&item.span) && !item.span.precedes(&other.span) {
+            spot.offset = align(other.end, item.alignment);
+            if spot.offset + item.size > heap_limit {
+                spot = Placement { heap: spot.heap + 1, offset: 0 };
             }
         }
-        spots[index] = spot;
-        let at = taken.partition_point(|other| (other.spot.heap, other.spot.offset) <= (spot.heap, spot.offset));
-        taken.insert(at, Taken { spot, end: spot.offset + size, span });
     }
-    spots
+    spot
+}
+
+struct Window {
+    items: Range<usize>,
+    /// What precedes this span precedes every item from the window's first on.
+    rest: Span,
+}
+
+/// Cuts the items where the least is live, such as between two cameras.
+fn windows(items: &[Item], live: &[u64]) -> Vec<Window> {
+    let mut windows = Vec::new();
+    let (mut end, mut rest) = (items.len(), items[items.len() - 1].span);
+    while end > 0 {
+        let start = match end.checked_sub(WINDOW) {
+            None | Some(0) => 0,
+            Some(earliest) => (earliest..end - WINDOW / 2)
+                .min_by_key(|&index| live[items[index].span.first as usize - 1])
+                .unwrap_or(earliest),
+        };
+        rest = items[start..end].iter().fold(rest, |rest, item| rest.beside(&item.span));
+        windows.push(Window { items: start..end, rest });
+        end = start;
+    }
+    windows.reverse();
+    windows
 }

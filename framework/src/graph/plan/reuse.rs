@@ -4,60 +4,66 @@
 //! still be running. The change from `UNDEFINED` counts too: on a GPU that compresses targets it
 //! writes their metadata.
 
+use stagger_api::Scope;
+
 use super::context::{Context, PASS_QUEUES, other};
 use super::drafts::{Draft, Kind};
-use super::hazards::Trace;
 use super::lifetimes::Life;
-use super::merge::Steps;
+use super::merge::{NEVER, Steps};
 use super::waits::Waits;
 use super::{Hazard, MemoryPlan};
 
 /// What the earlier occupants of a transient's memory did on one queue.
 #[derive(Clone, Copy, Default)]
 struct Inheritance {
-    this_frame: Trace,
-    previous_frame: Trace,
+    scope: Scope,
+    /// One of their passes in this frame.
+    pass: Option<u32>,
     from_another_resource: bool,
 }
 
 pub(super) fn order_reuse(
     context: &Context,
     steps: &Steps,
-    lives: &[Life],
-    (memory, extents): (&MemoryPlan, &[u64]),
+    lives: Vec<Life>,
+    (memory, extents): (&MemoryPlan, Vec<u64>),
     drafts: &mut [Draft],
     waits: &mut Waits,
 ) {
-    let (segments, segment_count) = segments(lives, memory, extents);
+    let (segments, segment_count) = segments(&lives, memory, &extents);
     let mut occupants = vec![0; segment_count];
     for (index, &(start, end)) in (0_u32..).zip(&segments) {
         occupants[start as usize..end as usize].fill(index);
     }
-    // Lives are in starting order, so an occupant that is not earlier is left from the last frame.
     let mut inherited = vec![[Inheritance::default(); 2]; context.structure.resources.len()];
     for (index, (life, &(start, end))) in (0..).zip(lives.iter().zip(&segments)) {
         let inherited = &mut inherited[life.resource as usize];
+        let mut previous_frame = [NEVER; 2];
         for occupant in &mut occupants[start as usize..end as usize] {
-            for (inherited, end) in inherited.iter_mut().zip(lives[*occupant as usize].ends) {
-                let trace = if *occupant < index { &mut inherited.this_frame } else { &mut inherited.previous_frame };
-                trace.add(end);
-                inherited.from_another_resource |= *occupant != index && end.happened();
+            for (queue, end) in lives[*occupant as usize].ends.iter().enumerate().filter(|(_, end)| end.happened()) {
+                let inherited = &mut inherited[queue];
+                inherited.scope = inherited.scope | end.scope;
+                inherited.from_another_resource |= *occupant != index;
+                // Lives are in starting order, so one that is not earlier is left from the last frame.
+                if *occupant < index {
+                    inherited.pass = Some(end.pass);
+                } else {
+                    previous_frame[queue] = previous_frame[queue].max(end.step);
+                }
             }
             *occupant = index;
         }
-        for queue in PASS_QUEUES {
+        for queue in PASS_QUEUES.into_iter().filter(|queue| life.starts[queue.index()] != NEVER) {
             let wait = &mut waits.previous_frame[life.starts[queue.index()] as usize];
-            *wait = inherited[other(queue).index()].previous_frame.step.max(*wait);
+            *wait = previous_frame[other(queue).index()].max(*wait);
         }
     }
     waits.prune_previous_frame(steps);
     for draft in drafts.iter_mut().filter(|draft| draft.kind == Kind::FirstUse) {
-        let Inheritance { this_frame, previous_frame, from_another_resource } =
-            inherited[draft.resource as usize][steps.queue(draft.step).index()];
-        draft.source = this_frame.scope | previous_frame.scope;
-        draft.cause.after = this_frame.happened().then_some(this_frame.pass);
-        if from_another_resource {
-            draft.cause.hazard = Hazard::MemoryReuse;
+        let inherited = inherited[draft.resource as usize][steps.queue(draft.step).index()];
+        (draft.source, draft.after) = (inherited.scope, inherited.pass);
+        if inherited.from_another_resource {
+            draft.hazard = Hazard::MemoryReuse;
         }
     }
 }

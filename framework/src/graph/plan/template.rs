@@ -8,7 +8,6 @@ use super::attachments::Attachments;
 use super::context::{ALL_STAGES, Context, other};
 use super::drafts::{Draft, Kind};
 use super::entries::Entry;
-use super::lifetimes::Life;
 use super::merge::{NEVER, StepId, Steps};
 use super::submissions::Cuts;
 use super::waits::Waits;
@@ -37,10 +36,6 @@ pub(super) struct Template {
     pub swapchain_syncs: Vec<SwapchainSync>,
     /// In the order of their steps.
     pub entries: Vec<Entry>,
-    /// Per queue, the ordinals of the first submission in which a transient starts, and of the last
-    /// in which one ends.
-    pub first_heap_use: [u32; 2],
-    pub last_heap_use: [u32; 2],
 }
 
 pub(super) struct Sources<'a> {
@@ -48,7 +43,6 @@ pub(super) struct Sources<'a> {
     pub steps: &'a Steps,
     pub attachments: &'a Attachments,
     pub drafts: &'a [Draft],
-    pub lives: &'a [Life],
     pub waits: &'a Waits,
     pub cuts: &'a Cuts,
 }
@@ -122,19 +116,14 @@ pub(super) fn template(sources: &Sources) -> Template {
             swapchain_syncs: starts[2] as u32..template.swapchain_syncs.len() as u32,
         });
     }
-    for queue in 0..2 {
-        let starts = sources.lives.iter().map(|life| life.starts[queue]).filter(|&step| step != NEVER);
-        template.first_heap_use[queue] = starts.min().map_or(0, ordinal);
-        template.last_heap_use[queue] = sources.lives.iter().map(|life| life.ends[queue].step).max().map_or(0, ordinal);
-    }
     template
 }
 
 #[inline]
 fn barrier(draft: &Draft, transfer: Option<(Queue, Queue)>) -> Barrier {
-    let Draft { resource, range, old_layout, new_layout, source, destination, cause, .. } = *draft;
+    let Draft { resource, range, old_layout, new_layout, source, destination, hazard, after, .. } = *draft;
     let target = BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer };
-    Barrier { source, destination, target, cause }
+    Barrier { source, destination, target, cause: Cause { hazard, resource: Some(resource), after } }
 }
 
 impl Template {
@@ -149,7 +138,7 @@ impl Template {
             Kind::Transfer => push(Barrier { source: Scope::NONE, ..barrier(draft, Some((other(queue), queue))) }),
             Kind::Plain | Kind::FirstUse => {
                 // An image barrier makes available only what was written through that image.
-                let flushes_another = draft.cause.hazard == Hazard::MemoryReuse && !draft.source.access.is_empty();
+                let flushes_another = draft.hazard == Hazard::MemoryReuse && !draft.source.access.is_empty();
                 if flushes_another || (!node.is_image && !draft.source.stages.is_empty()) {
                     push(Barrier { target: BarrierTarget::Global, ..barrier(draft, None) });
                 }
@@ -163,11 +152,10 @@ impl Template {
     /// Adds the side of a draft that `queue` carries out for the other.
     fn send(&mut self, context: &Context, draft: &Draft, queue: Queue) {
         let barrier = match draft.kind {
-            Kind::Transfer => Barrier {
-                destination: ALL_STAGES,
-                cause: Cause { hazard: Hazard::Release, ..draft.cause },
-                ..barrier(draft, Some((queue, other(queue))))
-            },
+            Kind::Transfer => {
+                let release = Draft { destination: ALL_STAGES, hazard: Hazard::Release, ..*draft };
+                barrier(&release, Some((queue, other(queue))))
+            }
             _ => barrier(draft, None),
         };
         self.barriers.push(finish(barrier, context.optimizations.narrow_barriers));

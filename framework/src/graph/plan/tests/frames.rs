@@ -30,7 +30,7 @@ fn an_external_owned_by_another_family_is_released_ahead_of_the_frame() {
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
     frames.run(1, &plan);
     let schedule = frames.run(1, &plan);
-    assert_eq!(outline(&schedule), ["C1 > [] > G3", "G3 > [0] > C2", "C2 > [1] > G4"]);
+    assert_eq!(outline(&schedule), ["[] > G3", "G3 > [0] > C2", "C2 > [1] > G4"]);
     assert_eq!(barriers_for(&schedule, Hazard::Release)[0].target, barriers_for(&schedule, Hazard::Acquire)[0].target);
     assert_eq!(frames.states[0].owner, Queue::Graphics);
 }

@@ -80,10 +80,11 @@ fn transients_on_different_queues_share_memory_only_behind_a_wait() {
         graph.sink(&[(early, LOAD), (link, STORE)]);
         graph.asynchronous(&[(late, STORE), (link, LOAD)][..1 + usize::from(ordered)]);
         graph.asynchronous(&[(late, LOAD), (result, STORE)]);
+        graph.sink(&[(result, LOAD)]);
         let plan = graph.try_plan(&THREE_FAMILIES, Optimizations { reordering: false, ..Optimizations::ALL }).unwrap();
         assert_eq!(plan.memory.placements[0] == plan.memory.placements[1], ordered);
         let submissions = Frames::new(&graph).run(1, &plan).submissions;
-        assert_eq!(submissions.iter().flat_map(|s| s.waits).flatten().count(), usize::from(ordered));
+        assert_eq!(submissions.iter().flat_map(|s| s.waits).flatten().count(), 1 + usize::from(ordered));
     }
 }
 
