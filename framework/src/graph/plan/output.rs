@@ -8,17 +8,30 @@ use stagger_api::{MemoryNeeds, Queue, Scope, Subresources, vk};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PlanError {
     /// The pass reads a subresource that nothing wrote, whether or not the pass would be culled.
-    ReadBeforeWrite { pass: u32, resource: u32, mip: u16, layer: u16 },
-    ConflictingUses { pass: u32, resource: u32 },
+    ReadBeforeWrite {
+        pass: u32,
+        resource: u32,
+        mip: u16,
+        layer: u16,
+    },
+    ConflictingUses {
+        pass: u32,
+        resource: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum CullReason {
     WritesNothing,
     /// No surviving pass reads what it writes, such as this resource.
-    Unread { resource: u32 },
+    Unread {
+        resource: u32,
+    },
     /// What it writes is replaced before anything reads it.
-    Overwritten { resource: u32, by: u32 },
+    Overwritten {
+        resource: u32,
+        by: u32,
+    },
 }
 
 /// Where the transient resources live.
@@ -76,8 +89,13 @@ pub(crate) struct Wait {
 /// A binary semaphore of a presented image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SwapchainSync {
-    WaitAcquired { resource: u32, stages: vk::PipelineStageFlags2 },
-    SignalPresentable { resource: u32 },
+    WaitAcquired {
+        resource: u32,
+        stages: vk::PipelineStageFlags2,
+    },
+    SignalPresentable {
+        resource: u32,
+    },
 }
 
 /// At most one barrier call, then passes that need none between them. Either may be empty.
