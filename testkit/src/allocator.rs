@@ -35,11 +35,7 @@ pub struct CountingAllocator {
 impl CountingAllocator {
     /// For a `#[global_allocator]` static.
     pub const fn new() -> Self {
-        Self {
-            allocations: AtomicU64::new(0),
-            live_bytes: AtomicU64::new(0),
-            peak_bytes: AtomicU64::new(0),
-        }
+        Self { allocations: AtomicU64::new(0), live_bytes: AtomicU64::new(0), peak_bytes: AtomicU64::new(0) }
     }
 
     /// Allocations and reallocations so far, on all threads.
@@ -78,10 +74,7 @@ impl CountingAllocator {
             self.allocations.fetch_add(1, Relaxed);
             ON_THIS_THREAD.set(ON_THIS_THREAD.get() + 1);
             let change = (size as u64).wrapping_sub(freed as u64);
-            let live = self
-                .live_bytes
-                .fetch_add(change, Relaxed)
-                .wrapping_add(change);
+            let live = self.live_bytes.fetch_add(change, Relaxed).wrapping_add(change);
             self.peak_bytes.fetch_max(live, Relaxed);
         }
         block
@@ -93,10 +86,7 @@ fn measure(read: impl Fn() -> u64, work: impl FnOnce()) -> u64 {
     let unprobed = read();
     drop(black_box(Box::new(0_u8)));
     let before = read();
-    assert!(
-        before > unprobed,
-        "this CountingAllocator is not the #[global_allocator]"
-    );
+    assert!(before > unprobed, "this CountingAllocator is not the #[global_allocator]");
     work();
     read() - before
 }

@@ -24,11 +24,7 @@ pub struct TestDeviceBuilder {
 
 impl TestDeviceBuilder {
     pub(crate) fn new(driver: Option<Driver>) -> Self {
-        Self {
-            driver,
-            validated: true,
-            settings: Settings::default(),
-        }
+        Self { driver, validated: true, settings: Settings::default() }
     }
 
     /// One family that does everything, even where another option implies more.
@@ -110,32 +106,18 @@ impl TestDeviceBuilder {
         adjust: impl FnOnce(DeviceBuilder, &Faults) -> DeviceBuilder,
     ) -> Result<TestDevice, BuildError> {
         let (name, faults) = self.prepare()?;
-        let mut builder = Device::builder()
-            .application_name(&name)
-            .validation(self.validated)
-            .layer(LAYER_NAME);
+        let mut builder = Device::builder().application_name(&name).validation(self.validated).layer(LAYER_NAME);
         if let Some(driver) = self.driver {
             builder = builder.adapter(driver.adapter());
         }
-        let device = adjust(builder, &faults)
-            .build()
-            .map_err(BuildError::Device)?;
+        let device = adjust(builder, &faults).build().map_err(BuildError::Device)?;
         // SAFETY: the physical device is this instance's.
-        let properties = unsafe {
-            device
-                .raw_instance()
-                .get_physical_device_properties(device.raw_physical())
-        };
+        let properties = unsafe { device.raw_instance().get_physical_device_properties(device.raw_physical()) };
         if self.driver.is_none() && properties.device_type == vk::PhysicalDeviceType::CPU {
             let cause = "this machine has no GPU, only software drivers";
             return Err(io::Error::new(io::ErrorKind::NotFound, cause).into());
         }
-        Ok(TestDevice::adopt(
-            device,
-            faults,
-            self.validated,
-            self.place(),
-        ))
+        Ok(TestDevice::adopt(device, faults, self.validated, self.place()))
     }
 
     /// The variables that put another program, any Vulkan program, on a device like this one.
@@ -180,9 +162,9 @@ impl TestDeviceBuilder {
         let invalid = |cause: String| io::Error::new(io::ErrorKind::InvalidInput, cause);
         let mut settings: Settings = self.settings.to_string().parse().map_err(invalid)?;
         match (self.driver, settings.families()) {
-            (None, Some(_)) => Err(invalid(
-                "only a software driver can show other queues or pose as a discrete GPU".into(),
-            )),
+            (None, Some(_)) => {
+                Err(invalid("only a software driver can show other queues or pose as a discrete GPU".into()))
+            }
             (Some(_), None) if self.validated => {
                 // Work that waits in the layer, and not in the driver, can be thrown away at a loss.
                 settings.queues = Some(1);
@@ -193,9 +175,7 @@ impl TestDeviceBuilder {
     }
 
     fn place(&self) -> String {
-        let driver = self
-            .driver
-            .map_or("the best GPU".into(), |driver| driver.to_string());
+        let driver = self.driver.map_or("the best GPU".into(), |driver| driver.to_string());
         match self.settings.to_string() {
             settings if settings.is_empty() => driver,
             settings => format!("{driver} ({settings})"),

@@ -81,10 +81,7 @@ impl Counters {
 
 impl fmt::Debug for Counters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let live = ObjectKind::ALL
-            .iter()
-            .zip(self.live)
-            .filter(|&(_, count)| count > 0);
+        let live = ObjectKind::ALL.iter().zip(self.live).filter(|&(_, count)| count > 0);
         f.debug_struct("Counters")
             .field("live", &live.collect::<Vec<_>>())
             .field("device_bytes", &self.device_bytes)

@@ -56,15 +56,7 @@ impl TestDevice {
 
     pub(crate) fn adopt(device: Device, faults: Faults, validated: bool, place: String) -> Self {
         let log = device.validation_log();
-        Self {
-            device,
-            verdict: Verdict {
-                log,
-                faults,
-                validated,
-                place,
-            },
-        }
+        Self { device, verdict: Verdict { log, faults, validated, place } }
     }
 
     /// Arms failures.
@@ -117,11 +109,7 @@ impl Drop for Verdict {
         let errors = self.log.take();
         if !errors.is_empty() {
             let shown = errors[..errors.len().min(ERRORS_SHOWN)].join("\n\n");
-            let report = format!(
-                "{} validation error(s) on {}:\n\n{shown}",
-                errors.len(),
-                self.place
-            );
+            let report = format!("{} validation error(s) on {}:\n\n{shown}", errors.len(), self.place);
             if !thread::panicking() {
                 panic!("{report}");
             }

@@ -81,9 +81,7 @@ impl Faults {
     /// Disarms everything, and gives back memory and the surface's own extent. A lost device
     /// and a stale swapchain stay so.
     pub fn clear(&self) {
-        self.countdowns()
-            .into_iter()
-            .for_each(|countdown| countdown.set(0));
+        self.countdowns().into_iter().for_each(|countdown| countdown.set(0));
         self.0.memory_exhausted.store(false, SeqCst);
         self.0.force_extent(None);
     }
@@ -104,8 +102,6 @@ impl Faults {
 
 impl fmt::Debug for Faults {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Faults")
-            .field("pending", &self.pending())
-            .finish()
+        f.debug_struct("Faults").field("pending", &self.pending()).finish()
     }
 }

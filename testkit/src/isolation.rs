@@ -17,10 +17,7 @@ const FINISHED: &str = "stagger-testkit: the body finished";
 ///
 /// The limit is there to catch hangs, so make it generous. A hung thread is left behind.
 #[track_caller]
-pub fn watchdog<T: Send + 'static>(
-    limit: Duration,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> T {
+pub fn watchdog<T: Send + 'static>(limit: Duration, work: impl FnOnce() -> T + Send + 'static) -> T {
     let (running, ended) = mpsc::channel::<()>();
     let name = thread::current().name().unwrap_or("watched").to_owned();
     let worker = thread::Builder::new().name(name).spawn(move || {
@@ -31,9 +28,7 @@ pub fn watchdog<T: Send + 'static>(
     if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
         panic!("hung: still running after {limit:?}");
     }
-    worker
-        .join()
-        .unwrap_or_else(|cause| panic::resume_unwind(cause))
+    worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
 /// Runs `body` in a process where no other test runs, so that process-wide counts are its own.
@@ -57,13 +52,7 @@ pub fn alone(body: impl FnOnce()) {
     }
     let program = env::current_exe().expect("cannot find the test program");
     let output = Command::new(program)
-        .args([
-            test,
-            "--exact",
-            "--include-ignored",
-            "--nocapture",
-            "--test-threads=1",
-        ])
+        .args([test, "--exact", "--include-ignored", "--nocapture", "--test-threads=1"])
         .env(ALONE, test)
         .output()
         .expect("cannot start the test program again");

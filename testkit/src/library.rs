@@ -39,33 +39,19 @@ impl Library {
                     Err(error) => failures.push(format!("{}: {error}", cache.display())),
                 }
             }
-            Err(format!(
-                "cannot install the test layer; set XDG_CACHE_HOME ({})",
-                failures.join("; ")
-            ))
+            Err(format!("cannot install the test layer; set XDG_CACHE_HOME ({})", failures.join("; ")))
         });
-        library
-            .as_ref()
-            .map_err(|cause| io::Error::other(cause.clone()))
+        library.as_ref().map_err(|cause| io::Error::other(cause.clone()))
     }
 
     fn install(cache: &Path) -> io::Result<Self> {
         let mut hasher = DefaultHasher::new();
         hasher.write(BINARY);
-        let folder = std::path::absolute(cache)?
-            .join("stagger")
-            .join(format!("test-layer-{:016x}", hasher.finish()));
-        let file = format!(
-            "{}stagger_test_layer{}",
-            consts::DLL_PREFIX,
-            consts::DLL_SUFFIX
-        );
+        let folder = std::path::absolute(cache)?.join("stagger").join(format!("test-layer-{:016x}", hasher.finish()));
+        let file = format!("{}stagger_test_layer{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
         fs::create_dir_all(&folder)?;
         write_atomically(&folder.join(&file), BINARY)?;
-        write_atomically(
-            &folder.join("stagger_test_layer.json"),
-            manifest(&file).as_bytes(),
-        )?;
+        write_atomically(&folder.join("stagger_test_layer.json"), manifest(&file).as_bytes())?;
         // SAFETY: the file holds `BINARY`, which has no initialisers and exports these two
         // functions with these types.
         let loaded = unsafe {
@@ -84,23 +70,13 @@ impl Library {
 
 /// Never the shared temporary folder, where another user could swap the library.
 fn caches() -> impl Iterator<Item = PathBuf> {
-    let folder = |name| {
-        env::var_os(name)
-            .filter(|path| !path.is_empty())
-            .map(PathBuf::from)
-    };
-    let in_home = if cfg!(target_os = "macos") {
-        "Library/Caches"
-    } else {
-        ".cache"
-    };
+    let folder = |name| env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
     let candidates = [
         folder("XDG_CACHE_HOME"),
         folder("LOCALAPPDATA"),
         folder("HOME").map(|home| home.join(in_home)),
-        env::current_exe()
-            .ok()
-            .map(|program| program.with_file_name(".cache")),
+        env::current_exe().ok().map(|program| program.with_file_name(".cache")),
     ];
     candidates.into_iter().flatten()
 }
@@ -156,11 +132,7 @@ impl Probe {
         // SAFETY: `id` is writable.
         let control = unsafe { (library.open)(&mut id) };
         let control = NonNull::new(control.cast_mut()).expect("the layer returns a live block");
-        Ok(Self {
-            id,
-            control,
-            library,
-        })
+        Ok(Self { id, control, library })
     }
 }
 

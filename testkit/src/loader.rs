@@ -13,10 +13,7 @@ use crate::library::Library;
 pub const VALIDATION: &std::ffi::CStr = c"VK_LAYER_KHRONOS_validation";
 
 pub fn environment() -> io::Result<LoaderEnvironment> {
-    Ok(LoaderEnvironment::new()
-        .swiftshader()
-        .validation()
-        .layer_folder(&Library::get()?.folder))
+    Ok(LoaderEnvironment::new().swiftshader().validation().layer_folder(&Library::get()?.folder))
 }
 
 /// Acts once. `software` says that the caller needs drivers beyond any that the user has chosen.

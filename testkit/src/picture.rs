@@ -28,10 +28,7 @@ impl Tolerance {
 
     /// Each channel may be off by this much.
     pub const fn channel(difference: u8) -> Self {
-        Self {
-            channel: difference,
-            outliers: 0,
-        }
+        Self { channel: difference, outliers: 0 }
     }
 
     /// This many pixels may be off by any amount, as along the edges of triangles.
@@ -56,21 +53,13 @@ impl Picture {
             "{} bytes are not {width}x{height} RGBA8 pixels",
             bytes.as_ref().len(),
         );
-        Self {
-            width,
-            height,
-            pixels: pixels.to_vec(),
-        }
+        Self { width, height, pixels: pixels.to_vec() }
     }
 
     /// Asks `pixel` for the value at each `x` and `y`.
     pub fn from_fn(width: u32, height: u32, mut pixel: impl FnMut(u32, u32) -> [u8; 4]) -> Self {
         let places = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
-        Self {
-            width,
-            height,
-            pixels: places.map(|(x, y)| pixel(x, y)).collect(),
-        }
+        Self { width, height, pixels: places.map(|(x, y)| pixel(x, y)).collect() }
     }
 
     /// Reads a PNG of any colour type and depth. An error names the file.
@@ -90,11 +79,7 @@ impl Picture {
                 [r, g, b] => [r, g, b, 255],
                 _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
             });
-            Ok(Self {
-                width: frame.width,
-                height: frame.height,
-                pixels: pixels.collect(),
-            })
+            Ok(Self { width: frame.width, height: frame.height, pixels: pixels.collect() })
         };
         load().map_err(|error| naming("load", path, error))
     }
@@ -129,10 +114,7 @@ impl Picture {
     /// Counts from the top left. Panics outside the picture.
     #[track_caller]
     pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
-        assert!(
-            x < self.width && y < self.height,
-            "({x}, {y}) is outside {self:?}"
-        );
+        assert!(x < self.width && y < self.height, "({x}, {y}) is outside {self:?}");
         self.pixels[y as usize * self.width as usize + x as usize]
     }
 
@@ -151,11 +133,7 @@ impl Picture {
         if !self.has_size_of(expected) {
             return Err(Mismatch(format!("found {self:?}, expected {expected:?}")));
         }
-        let beyond = || {
-            self.distances(expected)
-                .enumerate()
-                .filter(|&(_, by)| by > tolerance.channel)
-        };
+        let beyond = || self.distances(expected).enumerate().filter(|&(_, by)| by > tolerance.channel);
         let count = beyond().count();
         match beyond().max_by_key(|&(_, by)| by) {
             Some((worst, _)) if count > tolerance.outliers => Err(Mismatch(format!(
@@ -192,12 +170,7 @@ impl Picture {
             None => env::current_exe()?.with_file_name("pictures"),
         };
         let thread = std::thread::current();
-        let folder = root.join(
-            thread
-                .name()
-                .unwrap_or("unnamed")
-                .replace(|c: char| !c.is_alphanumeric(), "_"),
-        );
+        let folder = root.join(thread.name().unwrap_or("unnamed").replace(|c: char| !c.is_alphanumeric(), "_"));
         self.save(folder.join("actual.png"))?;
         expected.save(folder.join("expected.png"))?;
         if self.has_size_of(expected) {
@@ -206,11 +179,7 @@ impl Picture {
                 by if by <= tolerance.channel => [0, 0, 160, 255],
                 by => [128 + by / 2, 0, 0, 255],
             });
-            Self {
-                pixels: pixels.collect(),
-                ..*self
-            }
-            .save(folder.join("difference.png"))?;
+            Self { pixels: pixels.collect(), ..*self }.save(folder.join("difference.png"))?;
         }
         Ok(folder)
     }
@@ -222,16 +191,12 @@ impl Picture {
     /// The largest difference of any channel, for each pixel.
     fn distances(&self, other: &Self) -> impl Iterator<Item = u8> {
         let pairs = self.pixels.iter().zip(&other.pixels);
-        pairs
-            .map(|(a, b)| (0..4).fold(0, |most, channel| a[channel].abs_diff(b[channel]).max(most)))
+        pairs.map(|(a, b)| (0..4).fold(0, |most, channel| a[channel].abs_diff(b[channel]).max(most)))
     }
 }
 
 fn naming(action: &str, path: &Path, error: io::Error) -> io::Error {
-    io::Error::new(
-        error.kind(),
-        format!("cannot {action} {}: {error}", path.display()),
-    )
+    io::Error::new(error.kind(), format!("cannot {action} {}: {error}", path.display()))
 }
 
 impl fmt::Debug for Picture {

@@ -35,20 +35,14 @@ fn live_and_peak_bytes_follow_growth_and_release() {
         bytes.reserve_exact(4000);
         assert_eq!(HEAP.live_bytes() - before, 5000);
         drop(bytes);
-        assert_eq!(
-            (HEAP.live_bytes(), HEAP.take_peak_bytes()),
-            (before, before + 5000)
-        );
+        assert_eq!((HEAP.live_bytes(), HEAP.take_peak_bytes()), (before, before + 5000));
         assert_eq!(HEAP.take_peak_bytes(), before);
     });
 }
 
 #[test]
 fn one_thread_can_be_counted_while_other_tests_run() {
-    assert_eq!(
-        HEAP.count_on_this_thread(|| drop(black_box([Box::new(1), Box::new(2)]))),
-        2
-    );
+    assert_eq!(HEAP.count_on_this_thread(|| drop(black_box([Box::new(1), Box::new(2)]))), 2);
 }
 
 #[test]

@@ -45,9 +45,7 @@ pub struct Device {
 impl Device {
     /// From a device or one of its queues.
     pub unsafe fn of(handle: Dispatchable) -> Arc<Self> {
-        DEVICES
-            .get(key(handle))
-            .expect("a device made through this layer")
+        DEVICES.get(key(handle)).expect("a device made through this layer")
     }
 
     pub fn control(&self) -> &Control {
@@ -59,13 +57,7 @@ impl Device {
     }
 
     /// Creates an object beneath, and counts it.
-    pub unsafe fn create(
-        &self,
-        kind: ObjectKind,
-        info: Opaque,
-        host: Opaque,
-        out: *mut Handle,
-    ) -> Status {
+    pub unsafe fn create(&self, kind: ObjectKind, info: Opaque, host: Opaque, out: *mut Handle) -> Status {
         let status = self.lifecycles.create(kind)(self.handle, info, host, out);
         self.control().created(kind, u64::from(status == SUCCESS));
         status
@@ -84,12 +76,7 @@ pub unsafe extern "system" fn create(
     host: Opaque,
     out: *mut Dispatchable,
 ) -> Status {
-    type Create = unsafe extern "system" fn(
-        Dispatchable,
-        *const DeviceCreateInfo,
-        Opaque,
-        *mut Dispatchable,
-    ) -> Status;
+    type Create = unsafe extern "system" fn(Dispatchable, *const DeviceCreateInfo, Opaque, *mut Dispatchable) -> Status;
 
     let instance = Instance::of(physical);
     let Some(link) = take_link(info.cast(), LOADER_DEVICE_CREATE_INFO) else {
@@ -100,11 +87,7 @@ pub unsafe extern "system" fn create(
     }
     let asked = array((*info).queues, (*info).queue_count);
     let emulated = instance.settings.families().is_some();
-    let only_queue = asked.first().map(|&first| QueueCreateInfo {
-        family: 0,
-        count: 1,
-        ..first
-    });
+    let only_queue = asked.first().map(|&first| QueueCreateInfo { family: 0, count: 1, ..first });
     let mut beneath = *info;
     if emulated && let Some(queue) = &only_queue {
         beneath.queue_count = 1;

@@ -54,10 +54,7 @@ unsafe fn short_name<'a>(name: *const c_char) -> &'a str {
     name.trim_start_matches("vk").trim_end_matches("KHR")
 }
 
-unsafe extern "system" fn instance_proc_addr(
-    handle: Dispatchable,
-    name: *const c_char,
-) -> Function {
+unsafe extern "system" fn instance_proc_addr(handle: Dispatchable, name: *const c_char) -> Function {
     let short = short_name(name);
     let always = hooks!(short, {
         "GetInstanceProcAddr" => instance_proc_addr,
@@ -75,8 +72,7 @@ unsafe extern "system" fn instance_proc_addr(
     let instance = Instance::of(handle);
     let beneath = (instance.proc_addr)(handle, name);
     // The loader asks the instance for the device commands of the debug extension.
-    let hook = pose::hook(short, &instance.settings)
-        .or_else(|| queues::debug_hook(short, &instance.settings));
+    let hook = pose::hook(short, &instance.settings).or_else(|| queues::debug_hook(short, &instance.settings));
     hook.filter(|_| !beneath.is_null()).unwrap_or(beneath)
 }
 
@@ -90,17 +86,14 @@ unsafe extern "system" fn device_proc_addr(handle: Dispatchable, name: *const c_
         "GetDeviceProcAddr" => device_proc_addr,
         "DestroyDevice" => device::destroy,
     });
-    let hook = own
-        .or_else(|| queues::hook(short, settings))
-        .or_else(|| queries::hook(short))
-        .or_else(|| {
-            // A process that only has its execution dropped pays for no bookkeeping.
-            let watched = settings.control.is_some() || settings.families().is_some();
-            watched.then_some(())?;
-            waits::hook(short)
-                .or_else(|| memory::hook(short, settings))
-                .or_else(|| swapchain::hook(short))
-                .or_else(|| objects::hook(short))
-        });
+    let hook = own.or_else(|| queues::hook(short, settings)).or_else(|| queries::hook(short)).or_else(|| {
+        // A process that only has its execution dropped pays for no bookkeeping.
+        let watched = settings.control.is_some() || settings.families().is_some();
+        watched.then_some(())?;
+        waits::hook(short)
+            .or_else(|| memory::hook(short, settings))
+            .or_else(|| swapchain::hook(short))
+            .or_else(|| objects::hook(short))
+    });
     hook.filter(|_| !beneath.is_null()).unwrap_or(beneath)
 }

@@ -28,9 +28,7 @@ pub struct Instance {
 impl Instance {
     /// From an instance or one of its physical devices.
     pub unsafe fn of(handle: Dispatchable) -> Arc<Self> {
-        INSTANCES
-            .get(key(handle))
-            .expect("an instance made through this layer")
+        INSTANCES.get(key(handle)).expect("an instance made through this layer")
     }
 }
 
@@ -46,26 +44,16 @@ pub unsafe fn take_link(first: *const Header, kind: i32) -> Option<*const LayerL
 }
 
 unsafe fn settings(info: *const InstanceCreateInfo) -> Result<Settings, String> {
-    let name = (*info)
-        .application
-        .as_ref()
-        .map(|application| application.body);
-    let name = name
-        .filter(|name| !name.is_null())
-        .map(|name| CStr::from_ptr(name));
+    let name = (*info).application.as_ref().map(|application| application.body);
+    let name = name.filter(|name| !name.is_null()).map(|name| CStr::from_ptr(name));
     match name.and_then(|name| name.to_str().ok()?.strip_prefix(NAME_PREFIX)) {
         Some(text) => text.parse(),
         None => std::env::var(VARIABLE).unwrap_or_default().parse(),
     }
 }
 
-pub unsafe extern "system" fn create(
-    info: *const InstanceCreateInfo,
-    host: Opaque,
-    out: *mut Dispatchable,
-) -> Status {
-    type Create =
-        unsafe extern "system" fn(*const InstanceCreateInfo, Opaque, *mut Dispatchable) -> Status;
+pub unsafe extern "system" fn create(info: *const InstanceCreateInfo, host: Opaque, out: *mut Dispatchable) -> Status {
+    type Create = unsafe extern "system" fn(*const InstanceCreateInfo, Opaque, *mut Dispatchable) -> Status;
 
     let settings = match settings(info) {
         Ok(settings) => settings,
@@ -79,8 +67,7 @@ pub unsafe extern "system" fn create(
         return INITIALIZATION_FAILED;
     };
     let proc_addr = (*link).instance_proc_addr;
-    let create =
-        std::mem::transmute::<Function, Create>(next::load(proc_addr, 0, "CreateInstance"));
+    let create = std::mem::transmute::<Function, Create>(next::load(proc_addr, 0, "CreateInstance"));
     let status = create(info, host, out);
     if status == SUCCESS {
         let control = settings.control.and_then(|id| CONTROLS.get(id as usize));
@@ -88,11 +75,7 @@ pub unsafe extern "system" fn create(
             handle: *out,
             proc_addr,
             next: InstanceCommands::load(proc_addr, *out),
-            lacks: settings
-                .lacks
-                .iter()
-                .filter_map(|name| Feature::named(name))
-                .collect(),
+            lacks: settings.lacks.iter().filter_map(|name| Feature::named(name)).collect(),
             control: control.unwrap_or_default(),
             settings,
         };

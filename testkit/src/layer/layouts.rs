@@ -59,10 +59,7 @@ fn structures_that_are_copied_or_come_in_arrays_are_whole() {
         MemoryAllocateInfo = MemoryAllocateInfo;
         MappedRange = MappedMemoryRange;
     }
-    assert_eq!(
-        sys::FORMAT_PROPERTIES_3,
-        vk::FormatProperties3::STRUCTURE_TYPE.as_raw()
-    );
+    assert_eq!(sys::FORMAT_PROPERTIES_3, vk::FormatProperties3::STRUCTURE_TYPE.as_raw());
 }
 
 #[test]
@@ -84,10 +81,5 @@ fn the_last_feature_of_each_version_is_found() {
 
 #[test]
 fn object_kinds_are_listed_in_order() {
-    assert!(
-        ObjectKind::ALL
-            .iter()
-            .map(|&kind| kind as usize)
-            .eq(0..KINDS)
-    );
+    assert!(ObjectKind::ALL.iter().map(|&kind| kind as usize).eq(0..KINDS));
 }

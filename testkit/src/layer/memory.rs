@@ -13,36 +13,15 @@ const WHOLE_SIZE: u64 = u64::MAX;
 
 /// All of them stand on the driver's type 0, which on a software driver has every property.
 pub const TYPES: [MemoryType; 4] = [
-    MemoryType {
-        flags: DEVICE_LOCAL,
-        heap: 0,
-    },
-    MemoryType {
-        flags: VISIBLE | COHERENT,
-        heap: 1,
-    },
-    MemoryType {
-        flags: VISIBLE | CACHED,
-        heap: 1,
-    },
-    MemoryType {
-        flags: DEVICE_LOCAL | VISIBLE | COHERENT,
-        heap: 2,
-    },
+    MemoryType { flags: DEVICE_LOCAL, heap: 0 },
+    MemoryType { flags: VISIBLE | COHERENT, heap: 1 },
+    MemoryType { flags: VISIBLE | CACHED, heap: 1 },
+    MemoryType { flags: DEVICE_LOCAL | VISIBLE | COHERENT, heap: 2 },
 ];
 pub const HEAPS: [MemoryHeap; 3] = [
-    MemoryHeap {
-        size: 2 << 30,
-        flags: DEVICE_LOCAL,
-    },
-    MemoryHeap {
-        size: 2 << 30,
-        flags: 0,
-    },
-    MemoryHeap {
-        size: 214 << 20,
-        flags: DEVICE_LOCAL,
-    },
+    MemoryHeap { size: 2 << 30, flags: DEVICE_LOCAL },
+    MemoryHeap { size: 2 << 30, flags: 0 },
+    MemoryHeap { size: 214 << 20, flags: DEVICE_LOCAL },
 ];
 const BUFFER_TYPES: u32 = 0b1111;
 const IMAGE_TYPES: u32 = 0b1001;
@@ -107,13 +86,8 @@ unsafe extern "system" fn allocate(
         let Some(&kind) = TYPES.get(info.memory_type as usize) else {
             return OUT_OF_DEVICE_MEMORY;
         };
-        let in_heap =
-            |other: &&Allocation| other.posed.is_some_and(|other| other.heap == kind.heap);
-        let used: u64 = memory
-            .values()
-            .filter(in_heap)
-            .map(|other| other.size)
-            .sum();
+        let in_heap = |other: &&Allocation| other.posed.is_some_and(|other| other.heap == kind.heap);
+        let used: u64 = memory.values().filter(in_heap).map(|other| other.size).sum();
         if info.size > HEAPS[kind.heap as usize].size - used {
             return OUT_OF_DEVICE_MEMORY;
         }
@@ -122,14 +96,7 @@ unsafe extern "system" fn allocate(
     }
     let status = device.next.allocate(handle, &info, host, out);
     if status == SUCCESS {
-        memory.insert(
-            *out,
-            Allocation {
-                size: info.size,
-                posed,
-                cache: None,
-            },
-        );
+        memory.insert(*out, Allocation { size: info.size, posed, cache: None });
         control.created(ObjectKind::DeviceMemory, 1);
         control.allocations.fetch_add(1, SeqCst);
         control.device_bytes.fetch_add(info.size, SeqCst);
@@ -140,10 +107,7 @@ unsafe extern "system" fn allocate(
 unsafe extern "system" fn free(handle: Dispatchable, memory: Handle, host: Opaque) {
     let device = Device::of(handle);
     if let Some(allocation) = lock(&device.memory).remove(&memory) {
-        device
-            .control()
-            .device_bytes
-            .fetch_sub(allocation.size, SeqCst);
+        device.control().device_bytes.fetch_sub(allocation.size, SeqCst);
     }
     device.destroy(ObjectKind::DeviceMemory, memory, host);
 }
@@ -158,12 +122,7 @@ unsafe extern "system" fn map(
 ) -> Status {
     let device = Device::of(handle);
     let mut all = lock(&device.memory);
-    let Some(Allocation {
-        size: whole,
-        posed: Some(kind),
-        cache,
-    }) = all.get_mut(&memory)
-    else {
+    let Some(Allocation { size: whole, posed: Some(kind), cache }) = all.get_mut(&memory) else {
         return MEMORY_MAP_FAILED;
     };
     if kind.flags & VISIBLE == 0 {
@@ -177,11 +136,7 @@ unsafe extern "system" fn map(
             mapped_end: 0,
         });
         cache.device = *out as usize - offset as usize;
-        cache.mapped_end = if size == WHOLE_SIZE {
-            *whole
-        } else {
-            offset + size
-        };
+        cache.mapped_end = if size == WHOLE_SIZE { *whole } else { offset + size };
         *out = cache.bytes().add(offset as usize);
     }
     status
@@ -195,22 +150,13 @@ unsafe extern "system" fn synchronize<const FLUSH: bool>(
     let device = Device::of(handle);
     let mut all = lock(&device.memory);
     for range in array(ranges, count) {
-        let Some(cache) = all
-            .get_mut(&range.memory)
-            .and_then(|memory| memory.cache.as_mut())
-        else {
+        let Some(cache) = all.get_mut(&range.memory).and_then(|memory| memory.cache.as_mut()) else {
             continue;
         };
-        let length = range
-            .size
-            .min(cache.mapped_end.saturating_sub(range.offset)) as usize;
+        let length = range.size.min(cache.mapped_end.saturating_sub(range.offset)) as usize;
         let on_host = cache.bytes().wrapping_add(range.offset as usize);
         let on_device = (cache.device + range.offset as usize) as *mut u8;
-        let (from, to) = if FLUSH {
-            (on_host, on_device)
-        } else {
-            (on_device, on_host)
-        };
+        let (from, to) = if FLUSH { (on_host, on_device) } else { (on_device, on_host) };
         ptr::copy_nonoverlapping(from, to, length);
     }
     SUCCESS

@@ -26,15 +26,11 @@ impl Lifecycles {
     }
 
     pub fn create(&self, kind: ObjectKind) -> Create {
-        self.0[kind as usize]
-            .0
-            .expect("hooked only where it exists")
+        self.0[kind as usize].0.expect("hooked only where it exists")
     }
 
     pub fn destroy(&self, kind: ObjectKind) -> Destroy {
-        self.0[kind as usize]
-            .1
-            .expect("hooked only where it exists")
+        self.0[kind as usize].1.expect("hooked only where it exists")
     }
 }
 
@@ -72,11 +68,7 @@ unsafe extern "system" fn create<const KIND: usize>(
     Device::of(handle).create(ObjectKind::ALL[KIND], info, host, out)
 }
 
-unsafe extern "system" fn destroy<const KIND: usize>(
-    handle: Dispatchable,
-    object: Handle,
-    host: Opaque,
-) {
+unsafe extern "system" fn destroy<const KIND: usize>(handle: Dispatchable, object: Handle, host: Opaque) {
     let device = Device::of(handle);
     let kind = ObjectKind::ALL[KIND];
     match kind {
@@ -97,25 +89,16 @@ unsafe extern "system" fn create_pipelines<const GRAPHICS: bool>(
 ) -> Status {
     let device = Device::of(handle);
     let status = if GRAPHICS {
-        device
-            .next
-            .graphics_pipelines(handle, cache, count, infos, host, out)
+        device.next.graphics_pipelines(handle, cache, count, infos, host, out)
     } else {
-        device
-            .next
-            .compute_pipelines(handle, cache, count, infos, host, out)
+        device.next.compute_pipelines(handle, cache, count, infos, host, out)
     };
-    device
-        .control()
-        .created(ObjectKind::Pipeline, not_null(array(out, count)));
+    device.control().created(ObjectKind::Pipeline, not_null(array(out, count)));
     status
 }
 
 fn not_null<T: Default + PartialEq>(handles: &[T]) -> u64 {
-    handles
-        .iter()
-        .filter(|&handle| *handle != T::default())
-        .count() as u64
+    handles.iter().filter(|&handle| *handle != T::default()).count() as u64
 }
 
 impl Device {
@@ -145,27 +128,14 @@ unsafe extern "system" fn allocate_commands(
     let device = Device::of(handle);
     let status = device.next.allocate_commands(handle, info, out);
     if status == SUCCESS {
-        device.add_to_pool(
-            ObjectKind::CommandBuffer,
-            (*info).pool,
-            (*info).count.into(),
-        );
+        device.add_to_pool(ObjectKind::CommandBuffer, (*info).pool, (*info).count.into());
     }
     status
 }
 
-unsafe extern "system" fn free_commands(
-    handle: Dispatchable,
-    pool: Handle,
-    count: u32,
-    buffers: *const Dispatchable,
-) {
+unsafe extern "system" fn free_commands(handle: Dispatchable, pool: Handle, count: u32, buffers: *const Dispatchable) {
     let device = Device::of(handle);
-    device.take_from_pool(
-        ObjectKind::CommandBuffer,
-        pool,
-        not_null(array(buffers, count)),
-    );
+    device.take_from_pool(ObjectKind::CommandBuffer, pool, not_null(array(buffers, count)));
     device.next.free_commands(handle, pool, count, buffers);
 }
 
@@ -177,27 +147,14 @@ unsafe extern "system" fn allocate_sets(
     let device = Device::of(handle);
     let status = device.next.allocate_sets(handle, info, out);
     if status == SUCCESS {
-        device.add_to_pool(
-            ObjectKind::DescriptorSet,
-            (*info).pool,
-            (*info).count.into(),
-        );
+        device.add_to_pool(ObjectKind::DescriptorSet, (*info).pool, (*info).count.into());
     }
     status
 }
 
-unsafe extern "system" fn free_sets(
-    handle: Dispatchable,
-    pool: Handle,
-    count: u32,
-    sets: *const Handle,
-) -> Status {
+unsafe extern "system" fn free_sets(handle: Dispatchable, pool: Handle, count: u32, sets: *const Handle) -> Status {
     let device = Device::of(handle);
-    device.take_from_pool(
-        ObjectKind::DescriptorSet,
-        pool,
-        not_null(array(sets, count)),
-    );
+    device.take_from_pool(ObjectKind::DescriptorSet, pool, not_null(array(sets, count)));
     device.next.free_sets(handle, pool, count, sets)
 }
 

@@ -65,11 +65,7 @@ unsafe extern "system" fn properties2(physical: Dispatchable, out: *mut Chained<
 }
 
 /// The flags of the lacking features, in a chain and in a plain `VkPhysicalDeviceFeatures`.
-unsafe fn lacking_flags(
-    instance: &Instance,
-    chain: *const Header,
-    plain: *mut u32,
-) -> impl Iterator<Item = *mut u32> {
+unsafe fn lacking_flags(instance: &Instance, chain: *const Header, plain: *mut u32) -> impl Iterator<Item = *mut u32> {
     instance.lacks.iter().filter_map(move |feature| {
         let flags = if feature.structure == FEATURES_2 && !plain.is_null() {
             plain
@@ -97,11 +93,7 @@ unsafe extern "system" fn features2(physical: Dispatchable, out: *mut Header) {
 }
 
 /// Answers both halves of the count-then-fill protocol.
-unsafe fn list_families(
-    physical: Dispatchable,
-    count: *mut u32,
-    fill: Option<impl Fn(usize, QueueFamily)>,
-) {
+unsafe fn list_families(physical: Dispatchable, count: *mut u32, fill: Option<impl Fn(usize, QueueFamily)>) {
     let instance = Instance::of(physical);
     let shown = instance.settings.families().unwrap_or(1);
     let Some(fill) = fill else {
@@ -109,12 +101,7 @@ unsafe fn list_families(
         return;
     };
     *count = shown.min(*count);
-    let mut real = QueueFamily {
-        flags: 0,
-        count: 0,
-        timestamp_bits: 0,
-        granularity: [1; 3],
-    };
+    let mut real = QueueFamily { flags: 0, count: 0, timestamp_bits: 0, granularity: [1; 3] };
     instance.next.families(physical, &mut 1, &mut real);
     let abilities = [GRAPHICS | COMPUTE | TRANSFER, COMPUTE | TRANSFER, TRANSFER];
     for (index, flags) in abilities.into_iter().enumerate().take(*count as usize) {
@@ -123,15 +110,7 @@ unsafe fn list_families(
             (true, TRANSFER) => (0, [16, 16, 8]),
             (true, _) => (TIMESTAMP_BITS, [1; 3]),
         };
-        fill(
-            index,
-            QueueFamily {
-                flags,
-                count: 1,
-                timestamp_bits,
-                granularity,
-            },
-        );
+        fill(index, QueueFamily { flags, count: 1, timestamp_bits, granularity });
     }
 }
 
@@ -140,11 +119,7 @@ unsafe extern "system" fn families(physical: Dispatchable, count: *mut u32, out:
     list_families(physical, count, (!out.is_null()).then_some(fill));
 }
 
-unsafe extern "system" fn families2(
-    physical: Dispatchable,
-    count: *mut u32,
-    out: *mut Chained<QueueFamily>,
-) {
+unsafe extern "system" fn families2(physical: Dispatchable, count: *mut u32, out: *mut Chained<QueueFamily>) {
     let fill = |index, family| (*out.add(index)).body = family;
     list_families(physical, count, (!out.is_null()).then_some(fill));
 }
@@ -163,11 +138,7 @@ unsafe extern "system" fn surface_support(
     status
 }
 
-unsafe fn force_extent(
-    instance: &Instance,
-    status: Status,
-    out: *mut SurfaceCapabilities,
-) -> Status {
+unsafe fn force_extent(instance: &Instance, status: Status, out: *mut SurfaceCapabilities) -> Status {
     if status == SUCCESS
         && let Some(extent) = instance.control.forced_extent()
     {
@@ -176,17 +147,9 @@ unsafe fn force_extent(
     status
 }
 
-unsafe extern "system" fn surface(
-    physical: Dispatchable,
-    surface: Handle,
-    out: *mut SurfaceCapabilities,
-) -> Status {
+unsafe extern "system" fn surface(physical: Dispatchable, surface: Handle, out: *mut SurfaceCapabilities) -> Status {
     let instance = Instance::of(physical);
-    force_extent(
-        &instance,
-        instance.next.surface(physical, surface, out),
-        out,
-    )
+    force_extent(&instance, instance.next.surface(physical, surface, out), out)
 }
 
 unsafe extern "system" fn surface2(
@@ -195,11 +158,7 @@ unsafe extern "system" fn surface2(
     out: *mut Chained<SurfaceCapabilities>,
 ) -> Status {
     let instance = Instance::of(physical);
-    force_extent(
-        &instance,
-        instance.next.surface2(physical, info, out),
-        &raw mut (*out).body,
-    )
+    force_extent(&instance, instance.next.surface2(physical, info, out), &raw mut (*out).body)
 }
 
 unsafe extern "system" fn memory_properties(_: Dispatchable, out: *mut MemoryProperties) {
@@ -211,10 +170,7 @@ unsafe extern "system" fn memory_properties(_: Dispatchable, out: *mut MemoryPro
     out.heaps[..memory::HEAPS.len()].copy_from_slice(&memory::HEAPS);
 }
 
-unsafe extern "system" fn memory_properties2(
-    physical: Dispatchable,
-    out: *mut Chained<MemoryProperties>,
-) {
+unsafe extern "system" fn memory_properties2(physical: Dispatchable, out: *mut Chained<MemoryProperties>) {
     memory_properties(physical, &raw mut (*out).body);
 }
 
@@ -225,11 +181,7 @@ unsafe extern "system" fn format(physical: Dispatchable, format: i32, out: *mut 
     }
 }
 
-unsafe extern "system" fn format2(
-    physical: Dispatchable,
-    format: i32,
-    out: *mut Chained<[u32; 3]>,
-) {
+unsafe extern "system" fn format2(physical: Dispatchable, format: i32, out: *mut Chained<[u32; 3]>) {
     Instance::of(physical).next.format2(physical, format, out);
     if D24_FORMATS.contains(&format) {
         (*out).body = [0; 3];
@@ -251,20 +203,12 @@ unsafe extern "system" fn image_format(
     if D24_FORMATS.contains(&format) {
         return FORMAT_NOT_SUPPORTED;
     }
-    Instance::of(physical)
-        .next
-        .image_format(physical, format, kind, tiling, usage, flags, out)
+    Instance::of(physical).next.image_format(physical, format, kind, tiling, usage, flags, out)
 }
 
-unsafe extern "system" fn image_format2(
-    physical: Dispatchable,
-    info: *const Chained<i32>,
-    out: *mut c_void,
-) -> Status {
+unsafe extern "system" fn image_format2(physical: Dispatchable, info: *const Chained<i32>, out: *mut c_void) -> Status {
     if D24_FORMATS.contains(&(*info).body) {
         return FORMAT_NOT_SUPPORTED;
     }
-    Instance::of(physical)
-        .next
-        .image_format2(physical, info, out)
+    Instance::of(physical).next.image_format2(physical, info, out)
 }

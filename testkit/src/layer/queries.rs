@@ -42,13 +42,7 @@ unsafe extern "system" fn create(
             _ => 1,
         };
         let timestamps = (*info).kind == TIMESTAMP;
-        lock(&device.query_pools).insert(
-            *out,
-            QueryPool {
-                timestamps,
-                values_per_query,
-            },
-        );
+        lock(&device.query_pools).insert(*out, QueryPool { timestamps, values_per_query });
     }
     status
 }
@@ -74,9 +68,8 @@ unsafe extern "system" fn results(
     let known = lock(&device.query_pools)[&pool];
     let queries = (0..count as usize).map(|query| out.add(query * stride as usize));
     let width = if flags & WIDE != 0 { 8 } else { 4 };
-    let available = |query: *mut u8| {
-        (flags & WITH_AVAILABILITY != 0).then(|| query.add(known.values_per_query * width))
-    };
+    let available =
+        |query: *mut u8| (flags & WITH_AVAILABILITY != 0).then(|| query.add(known.values_per_query * width));
 
     if settings.drop_execution {
         // The driver never saw these queries, and a wait for them would not end.
@@ -88,30 +81,19 @@ unsafe extern "system" fn results(
                 None => {}
             }
         }
-        return if device.is_lost() {
-            DEVICE_LOST
-        } else {
-            SUCCESS
-        };
+        return if device.is_lost() { DEVICE_LOST } else { SUCCESS };
     }
     if flags & WAIT != 0 {
         device.release_until(&mut lock(&device.schedule), |schedule| schedule.held() == 0);
     }
-    let status = device.poll(|| {
-        device
-            .next
-            .query_results(handle, pool, first, count, size, out, stride, flags)
-    });
+    let status = device.poll(|| device.next.query_results(handle, pool, first, count, size, out, stride, flags));
     if settings.discrete && known.timestamps && width == 8 && status >= SUCCESS {
         for query in queries {
-            let flagged =
-                available(query).is_some_and(|flag| flag.cast::<u64>().read_unaligned() != 0);
+            let flagged = available(query).is_some_and(|flag| flag.cast::<u64>().read_unaligned() != 0);
             if status == SUCCESS || flagged {
                 // Both software drivers count nanoseconds.
                 let ticks = query.cast::<u64>().read_unaligned() / TIMESTAMP_PERIOD;
-                query
-                    .cast::<u64>()
-                    .write_unaligned(ticks % (1 << TIMESTAMP_BITS));
+                query.cast::<u64>().write_unaligned(ticks % (1 << TIMESTAMP_BITS));
             }
         }
     }

@@ -32,36 +32,20 @@ pub struct Queues {
 }
 
 impl Queues {
-    pub unsafe fn new(
-        device: Dispatchable,
-        next: &DeviceCommands,
-        asked: &[QueueCreateInfo],
-        emulated: bool,
-    ) -> Self {
+    pub unsafe fn new(device: Dispatchable, next: &DeviceCommands, asked: &[QueueCreateInfo], emulated: bool) -> Self {
         let mut all = Vec::new();
         // Protected queues, the ones with flags, are left to the driver.
         for info in asked.iter().filter(|info| info.flags == 0) {
             for index in 0..info.count {
-                let (family, index) = if emulated {
-                    (0, 0)
-                } else {
-                    (info.family, index)
-                };
+                let (family, index) = if emulated { (0, 0) } else { (info.family, index) };
                 let mut real = 0;
                 next.queue(device, family, index, &mut real);
                 // The loader does this only for the queues that the application sees.
                 *(real as *mut usize) = key(device);
-                all.push(Queue {
-                    dispatch: AtomicUsize::new(key(device)),
-                    family: info.family,
-                    real,
-                });
+                all.push(Queue { dispatch: AtomicUsize::new(key(device)), family: info.family, real });
             }
         }
-        Self {
-            all: all.into(),
-            emulated,
-        }
+        Self { all: all.into(), emulated }
     }
 
     pub fn len(&self) -> usize {
@@ -69,11 +53,7 @@ impl Queues {
     }
 
     fn handle(&self, queue: &Queue) -> Dispatchable {
-        if self.emulated {
-            ptr::from_ref(queue) as Dispatchable
-        } else {
-            queue.real
-        }
+        if self.emulated { ptr::from_ref(queue) as Dispatchable } else { queue.real }
     }
 
     /// Keeps the lock only where queues share a real one. The driver's own may be waiting for a
@@ -83,11 +63,7 @@ impl Queues {
     }
 
     pub fn find(&self, handle: Dispatchable) -> (usize, &Queue) {
-        let found = self
-            .all
-            .iter()
-            .enumerate()
-            .find(|(_, queue)| self.handle(queue) == handle);
+        let found = self.all.iter().enumerate().find(|(_, queue)| self.handle(queue) == handle);
         found.expect("an unprotected queue of this device")
     }
 }
@@ -126,26 +102,13 @@ unsafe extern "system" fn name_object(handle: Dispatchable, info: *const Chained
     }
 }
 
-unsafe extern "system" fn get(
-    handle: Dispatchable,
-    family: u32,
-    index: u32,
-    out: *mut Dispatchable,
-) {
+unsafe extern "system" fn get(handle: Dispatchable, family: u32, index: u32, out: *mut Dispatchable) {
     let queues = &Device::of(handle).queues;
-    let queue = queues
-        .all
-        .iter()
-        .filter(|queue| queue.family == family)
-        .nth(index as usize);
+    let queue = queues.all.iter().filter(|queue| queue.family == family).nth(index as usize);
     *out = queue.map_or(0, |queue| queues.handle(queue));
 }
 
-unsafe extern "system" fn get2(
-    handle: Dispatchable,
-    info: *const QueueInfo2,
-    out: *mut Dispatchable,
-) {
+unsafe extern "system" fn get2(handle: Dispatchable, info: *const QueueInfo2, out: *mut Dispatchable) {
     get(handle, (*info).family, (*info).index, out);
 }
 
@@ -156,41 +119,25 @@ unsafe extern "system" fn create_command_pool(
     out: *mut Handle,
 ) -> Status {
     let info = CommandPoolCreateInfo { family: 0, ..*info };
-    Device::of(handle).create(
-        ObjectKind::CommandPool,
-        ptr::from_ref(&info).cast(),
-        host,
-        out,
-    )
+    Device::of(handle).create(ObjectKind::CommandPool, ptr::from_ref(&info).cast(), host, out)
 }
 
 /// Either form of `VkSubmitInfo`.
 trait Submission: Copy {
     fn without_commands(self) -> Self;
     unsafe fn batch(&self) -> Batch;
-    unsafe fn forward(
-        next: &DeviceCommands,
-        queue: Dispatchable,
-        infos: &[Self],
-        fence: Handle,
-    ) -> Status;
+    unsafe fn forward(next: &DeviceCommands, queue: Dispatchable, infos: &[Self], fence: Handle) -> Status;
 }
 
 impl Submission for SubmitInfo {
     fn without_commands(self) -> Self {
-        Self {
-            command_count: 0,
-            ..self
-        }
+        Self { command_count: 0, ..self }
     }
 
     unsafe fn batch(&self) -> Batch {
         let timeline = find::<TimelineSubmitInfo>(self.header.next, TIMELINE_SEMAPHORE_SUBMIT_INFO);
         let (wait_values, signal_values) = timeline.map_or((&[][..], &[][..]), |info| {
-            (
-                array((*info).waits, (*info).wait_count),
-                array((*info).signals, (*info).signal_count),
-            )
+            (array((*info).waits, (*info).wait_count), array((*info).signals, (*info).signal_count))
         });
         let pair = |semaphores: &[Handle], values: &[u64]| {
             let values = values.iter().copied().chain(std::iter::repeat(0));
@@ -204,67 +151,36 @@ impl Submission for SubmitInfo {
         }
     }
 
-    unsafe fn forward(
-        next: &DeviceCommands,
-        queue: Dispatchable,
-        infos: &[Self],
-        fence: Handle,
-    ) -> Status {
+    unsafe fn forward(next: &DeviceCommands, queue: Dispatchable, infos: &[Self], fence: Handle) -> Status {
         next.submit(queue, infos.len() as u32, infos.as_ptr(), fence)
     }
 }
 
 impl Submission for SubmitInfo2 {
     fn without_commands(self) -> Self {
-        Self {
-            command_count: 0,
-            ..self
-        }
+        Self { command_count: 0, ..self }
     }
 
     unsafe fn batch(&self) -> Batch {
-        let pair = |infos: &[SemaphoreSubmitInfo]| {
-            infos
-                .iter()
-                .map(|info| (info.semaphore, info.value))
-                .collect()
-        };
+        let pair = |infos: &[SemaphoreSubmitInfo]| infos.iter().map(|info| (info.semaphore, info.value)).collect();
         Batch {
             waits: pair(array(self.waits, self.wait_count)),
-            commands: array(self.commands, self.command_count)
-                .iter()
-                .map(|info| info.commands)
-                .collect(),
+            commands: array(self.commands, self.command_count).iter().map(|info| info.commands).collect(),
             signals: pair(array(self.signals, self.signal_count)),
             fence: 0,
         }
     }
 
-    unsafe fn forward(
-        next: &DeviceCommands,
-        queue: Dispatchable,
-        infos: &[Self],
-        fence: Handle,
-    ) -> Status {
+    unsafe fn forward(next: &DeviceCommands, queue: Dispatchable, infos: &[Self], fence: Handle) -> Status {
         next.submit2(queue, infos.len() as u32, infos.as_ptr(), fence)
     }
 }
 
-unsafe extern "system" fn submit(
-    queue: Dispatchable,
-    count: u32,
-    infos: *const SubmitInfo,
-    fence: Handle,
-) -> Status {
+unsafe extern "system" fn submit(queue: Dispatchable, count: u32, infos: *const SubmitInfo, fence: Handle) -> Status {
     accept(queue, array(infos, count), fence)
 }
 
-unsafe extern "system" fn submit2(
-    queue: Dispatchable,
-    count: u32,
-    infos: *const SubmitInfo2,
-    fence: Handle,
-) -> Status {
+unsafe extern "system" fn submit2(queue: Dispatchable, count: u32, infos: *const SubmitInfo2, fence: Handle) -> Status {
     accept(queue, array(infos, count), fence)
 }
 
@@ -293,29 +209,18 @@ unsafe fn accept<S: Submission>(handle: Dispatchable, infos: &[S], fence: Handle
     let mut batches: Vec<Batch> = infos.iter().map(|info| info.batch()).collect();
     match batches.last_mut() {
         Some(last) => last.fence = fence,
-        None => batches.push(Batch {
-            fence,
-            ..Batch::default()
-        }),
+        None => batches.push(Batch { fence, ..Batch::default() }),
     }
     for batch in batches {
         schedule.hold(index, batch);
     }
     device.release_until(&mut schedule, Schedule::may_rest);
-    if device.is_lost() {
-        DEVICE_LOST
-    } else {
-        SUCCESS
-    }
+    if device.is_lost() { DEVICE_LOST } else { SUCCESS }
 }
 
 impl Device {
     /// Releases held batches until `done`, and says whether the semaphores let it get there.
-    pub unsafe fn release_until(
-        &self,
-        schedule: &mut Schedule,
-        done: impl Fn(&Schedule) -> bool,
-    ) -> bool {
+    pub unsafe fn release_until(&self, schedule: &mut Schedule, done: impl Fn(&Schedule) -> bool) -> bool {
         while !done(schedule) {
             let Some(batch) = schedule.release() else {
                 return false;
@@ -336,29 +241,16 @@ impl Device {
         let (signals, signal_values): (Vec<_>, Vec<_>) = batch.signals.iter().copied().unzip();
         let stages = vec![ALL_COMMANDS; waits.len()];
         let mut timeline = TimelineSubmitInfo {
-            header: Header {
-                kind: TIMELINE_SEMAPHORE_SUBMIT_INFO,
-                next: ptr::null_mut(),
-            },
+            header: Header { kind: TIMELINE_SEMAPHORE_SUBMIT_INFO, next: ptr::null_mut() },
             wait_count: waits.len() as u32,
             waits: wait_values.as_ptr(),
             signal_count: signals.len() as u32,
             signals: signal_values.as_ptr(),
         };
-        let timed = waits
-            .iter()
-            .chain(&signals)
-            .any(|&semaphore| schedule.is_timeline(semaphore));
-        let next = if timed {
-            (&raw mut timeline).cast()
-        } else {
-            ptr::null_mut()
-        };
+        let timed = waits.iter().chain(&signals).any(|&semaphore| schedule.is_timeline(semaphore));
+        let next = if timed { (&raw mut timeline).cast() } else { ptr::null_mut() };
         let info = SubmitInfo {
-            header: Header {
-                kind: SUBMIT_INFO,
-                next,
-            },
+            header: Header { kind: SUBMIT_INFO, next },
             wait_count: waits.len() as u32,
             waits: waits.as_ptr(),
             wait_stages: stages.as_ptr(),
@@ -367,8 +259,7 @@ impl Device {
             signal_count: signals.len() as u32,
             signals: signals.as_ptr(),
         };
-        self.next
-            .submit(self.queues.all[0].real, 1, &info, batch.fence)
+        self.next.submit(self.queues.all[0].real, 1, &info, batch.fence)
     }
 
     /// After a loss the application may destroy anything, so the driver has to be finished first.

@@ -15,25 +15,15 @@ impl<T> Registry<T> {
     }
 
     pub fn insert(&self, key: usize, state: Arc<T>) {
-        self.0
-            .write()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(key, state);
+        self.0.write().unwrap_or_else(PoisonError::into_inner).insert(key, state);
     }
 
     pub fn get(&self, key: usize) -> Option<Arc<T>> {
-        self.0
-            .read()
-            .unwrap_or_else(PoisonError::into_inner)
-            .get(&key)
-            .cloned()
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key).cloned()
     }
 
     pub fn remove(&self, key: usize) -> Option<Arc<T>> {
-        self.0
-            .write()
-            .unwrap_or_else(PoisonError::into_inner)
-            .remove(&key)
+        self.0.write().unwrap_or_else(PoisonError::into_inner).remove(&key)
     }
 }
 

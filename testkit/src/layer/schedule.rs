@@ -73,22 +73,15 @@ impl Schedule {
 
     /// Whether the released work satisfies a wait, as far as a timeline can tell.
     pub fn will_reach(&self, semaphore: Handle, value: u64) -> bool {
-        self.timelines
-            .get(&semaphore)
-            .is_none_or(|&reached| reached >= value)
+        self.timelines.get(&semaphore).is_none_or(|&reached| reached >= value)
     }
 
     pub fn holds_binary(&self, semaphore: Handle) -> bool {
-        self.binaries
-            .get(&semaphore)
-            .is_some_and(|uses| uses.released < uses.submitted)
+        self.binaries.get(&semaphore).is_some_and(|uses| uses.released < uses.submitted)
     }
 
     pub fn holds_fence(&self, fence: Handle) -> bool {
-        self.queues
-            .iter()
-            .flatten()
-            .any(|held| held.batch.fence == fence)
+        self.queues.iter().flatten().any(|held| held.batch.fence == fence)
     }
 
     pub fn holds_queue(&self, queue: usize) -> bool {
@@ -124,11 +117,7 @@ impl Schedule {
 
     /// The next batch for the driver, if the semaphores allow any.
     pub fn release(&mut self) -> Option<Batch> {
-        let ready = |queue: &usize| {
-            self.queues[*queue]
-                .front()
-                .is_some_and(|held| self.is_ready(held))
-        };
+        let ready = |queue: &usize| self.queues[*queue].front().is_some_and(|held| self.is_ready(held));
         let queue = self.favour.iter().copied().find(ready)?;
         let Held { batch, turns } = self.queues[queue].pop_front()?;
         for semaphore in turns.keys() {
@@ -155,15 +144,8 @@ impl Schedule {
     }
 
     fn is_ready(&self, held: &Held) -> bool {
-        let has_turn = |(semaphore, &turn)| {
-            self.binaries
-                .get(semaphore)
-                .is_none_or(|uses| uses.released >= turn)
-        };
-        held.batch
-            .waits
-            .iter()
-            .all(|&(semaphore, value)| self.will_reach(semaphore, value))
+        let has_turn = |(semaphore, &turn)| self.binaries.get(semaphore).is_none_or(|uses| uses.released >= turn);
+        held.batch.waits.iter().all(|&(semaphore, value)| self.will_reach(semaphore, value))
             && held.turns.iter().all(has_turn)
     }
 

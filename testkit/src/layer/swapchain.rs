@@ -31,10 +31,7 @@ impl Device {
         if faults.suboptimal.tick() && swapchain.health == SUCCESS {
             swapchain.health = SUBOPTIMAL;
         }
-        let resized = self
-            .control()
-            .forced_extent()
-            .is_some_and(|extent| extent != swapchain.extent);
+        let resized = self.control().forced_extent().is_some_and(|extent| extent != swapchain.extent);
         if faults.out_of_date.tick() || resized {
             swapchain.health = OUT_OF_DATE;
         }
@@ -71,13 +68,7 @@ unsafe extern "system" fn create(
     }
     let status = device.create(ObjectKind::Swapchain, info.cast(), host, out);
     if status == SUCCESS {
-        lock(&device.swapchains).insert(
-            *out,
-            Swapchain {
-                extent: (*info).extent,
-                health: SUCCESS,
-            },
-        );
+        lock(&device.swapchains).insert(*out, Swapchain { extent: (*info).extent, health: SUCCESS });
     }
     status
 }
@@ -97,18 +88,10 @@ unsafe extern "system" fn acquire(
     out: *mut u32,
 ) -> Status {
     let device = Device::of(handle);
-    device.acquire(swapchain, || {
-        device
-            .next
-            .acquire(handle, swapchain, timeout, semaphore, fence, out)
-    })
+    device.acquire(swapchain, || device.next.acquire(handle, swapchain, timeout, semaphore, fence, out))
 }
 
-unsafe extern "system" fn acquire2(
-    handle: Dispatchable,
-    info: *const Chained<Handle>,
-    out: *mut u32,
-) -> Status {
+unsafe extern "system" fn acquire2(handle: Dispatchable, info: *const Chained<Handle>, out: *mut u32) -> Status {
     let device = Device::of(handle);
     device.acquire((*info).body, || device.next.acquire2(handle, info, out))
 }
@@ -117,9 +100,8 @@ unsafe extern "system" fn present(handle: Dispatchable, info: *const PresentInfo
     let device = Device::of(handle);
     let (index, queue) = device.queues.find(handle);
     let waits = array((*info).waits, (*info).wait_count);
-    let released = |schedule: &Schedule| {
-        !schedule.holds_queue(index) && !waits.iter().any(|&wait| schedule.holds_binary(wait))
-    };
+    let released =
+        |schedule: &Schedule| !schedule.holds_queue(index) && !waits.iter().any(|&wait| schedule.holds_binary(wait));
     let Some(guard) = device.settle(released) else {
         return DEVICE_LOST;
     };

@@ -47,24 +47,16 @@ pub struct Chained<T> {
 /// Every structure of the chain that starts at `first`.
 pub unsafe fn chain(first: *const Header) -> impl Iterator<Item = *mut Header> {
     let present = |link: *mut Header| (!link.is_null()).then_some(link);
-    std::iter::successors(present(first.cast_mut()), move |&link| {
-        present((*link).next)
-    })
+    std::iter::successors(present(first.cast_mut()), move |&link| present((*link).next))
 }
 
 pub unsafe fn find<T>(first: *const Header, kind: i32) -> Option<*mut T> {
-    chain(first)
-        .find(|&link| (*link).kind == kind)
-        .map(|link| link.cast())
+    chain(first).find(|&link| (*link).kind == kind).map(|link| link.cast())
 }
 
 /// Vulkan lets the pointer of an empty array be anything.
 pub unsafe fn array<'a, T>(first: *const T, count: u32) -> &'a [T] {
-    if count == 0 {
-        &[]
-    } else {
-        std::slice::from_raw_parts(first, count as usize)
-    }
+    if count == 0 { &[] } else { std::slice::from_raw_parts(first, count as usize) }
 }
 
 macro_rules! structures {

@@ -40,10 +40,7 @@ impl Device {
     }
 
     /// Blocks until `done`, then gives the driver's queues to the caller. `None` after a loss.
-    pub unsafe fn settle(
-        &self,
-        done: impl Fn(&Schedule) -> bool,
-    ) -> Option<MutexGuard<'_, Schedule>> {
+    pub unsafe fn settle(&self, done: impl Fn(&Schedule) -> bool) -> Option<MutexGuard<'_, Schedule>> {
         loop {
             let mut schedule = lock(&self.schedule);
             let settled = self.release_until(&mut schedule, &done);
@@ -58,12 +55,7 @@ impl Device {
         }
     }
 
-    unsafe fn wait(
-        &self,
-        timeout: u64,
-        released: impl Fn(&Schedule) -> bool,
-        wait: impl Fn(u64) -> Status,
-    ) -> Status {
+    unsafe fn wait(&self, timeout: u64, released: impl Fn(&Schedule) -> bool, wait: impl Fn(u64) -> Status) -> Status {
         if timeout == 0 {
             return self.poll(|| wait(0));
         }
@@ -122,25 +114,13 @@ unsafe extern "system" fn wait_semaphores(
     timeout: u64,
 ) -> Status {
     let device = Device::of(handle);
-    let SemaphoreWaitInfo {
-        any,
-        count,
-        semaphores,
-        values,
-        ..
-    } = *info;
+    let SemaphoreWaitInfo { any, count, semaphores, values, .. } = *info;
     let released = |schedule: &Schedule| {
         let mut each = array(semaphores, count).iter().zip(array(values, count));
         let reached = |(&semaphore, &value)| schedule.will_reach(semaphore, value);
-        if any != 0 {
-            each.any(reached)
-        } else {
-            each.all(reached)
-        }
+        if any != 0 { each.any(reached) } else { each.all(reached) }
     };
-    device.wait(timeout, released, |slice| {
-        device.next.wait_semaphores(handle, info, slice)
-    })
+    device.wait(timeout, released, |slice| device.next.wait_semaphores(handle, info, slice))
 }
 
 unsafe extern "system" fn wait_fences(
@@ -152,21 +132,11 @@ unsafe extern "system" fn wait_fences(
 ) -> Status {
     let device = Device::of(handle);
     // A fence that is not held may be unsubmitted, so a wait for any releases them all too.
-    let released = |schedule: &Schedule| {
-        !array(fences, count)
-            .iter()
-            .any(|&fence| schedule.holds_fence(fence))
-    };
-    device.wait(timeout, released, |slice| {
-        device.next.wait_fences(handle, count, fences, all, slice)
-    })
+    let released = |schedule: &Schedule| !array(fences, count).iter().any(|&fence| schedule.holds_fence(fence));
+    device.wait(timeout, released, |slice| device.next.wait_fences(handle, count, fences, all, slice))
 }
 
-unsafe extern "system" fn semaphore_value(
-    handle: Dispatchable,
-    semaphore: Handle,
-    out: *mut u64,
-) -> Status {
+unsafe extern "system" fn semaphore_value(handle: Dispatchable, semaphore: Handle, out: *mut u64) -> Status {
     let device = Device::of(handle);
     device.poll(|| device.next.semaphore_value(handle, semaphore, out))
 }

@@ -76,16 +76,10 @@ impl Feature {
     /// Takes the specification's spelling or ash's.
     pub fn named(name: &str) -> Option<Self> {
         let wanted = name.replace('_', "");
-        let structures = [
-            (FEATURES_2, VULKAN_1_0),
-            (49, VULKAN_1_1),
-            (51, VULKAN_1_2),
-            (53, VULKAN_1_3),
-        ];
+        let structures = [(FEATURES_2, VULKAN_1_0), (49, VULKAN_1_1), (51, VULKAN_1_2), (53, VULKAN_1_3)];
         structures.into_iter().find_map(|(structure, names)| {
-            let index = names
-                .split_whitespace()
-                .position(|known| known.replace('_', "").eq_ignore_ascii_case(&wanted))?;
+            let index =
+                names.split_whitespace().position(|known| known.replace('_', "").eq_ignore_ascii_case(&wanted))?;
             Some(Self { structure, index })
         })
     }

@@ -27,11 +27,7 @@ impl Settings {
     /// How many families are emulated, counting those that other settings imply.
     pub fn families(&self) -> Option<u32> {
         let asked = self.queues.or(self.discrete.then_some(3));
-        if self.separate_present {
-            Some(asked.unwrap_or(2).max(2))
-        } else {
-            asked.or(self.shuffle.map(|_| 3))
-        }
+        if self.separate_present { Some(asked.unwrap_or(2).max(2)) } else { asked.or(self.shuffle.map(|_| 3)) }
     }
 }
 
@@ -42,11 +38,7 @@ impl FromStr for Settings {
         let mut settings = Self::default();
         for item in text.split(',').map(str::trim) {
             let (key, value) = item.split_once('=').unwrap_or((item, ""));
-            let number = || {
-                value
-                    .parse()
-                    .map_err(|_| format!("`{item}` needs a number"))
-            };
+            let number = || value.parse().map_err(|_| format!("`{item}` needs a number"));
             match (key, value) {
                 ("", "") => {}
                 ("queues", "1" | "2" | "3") => settings.queues = value.parse().ok(),
@@ -57,8 +49,7 @@ impl FromStr for Settings {
                 ("drop-execution", "") => settings.drop_execution = true,
                 ("vulkan-1.2", "") => settings.vulkan_1_2 = true,
                 ("lacks", name) => {
-                    Feature::named(name)
-                        .ok_or_else(|| format!("`{name}` is no feature of Vulkan 1.0 to 1.3"))?;
+                    Feature::named(name).ok_or_else(|| format!("`{name}` is no feature of Vulkan 1.0 to 1.3"))?;
                     settings.lacks.push(name.to_owned());
                 }
                 _ => return Err(format!("`{item}` is no setting of the test layer")),
@@ -70,11 +61,7 @@ impl FromStr for Settings {
 
 impl fmt::Display for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let numbers = [
-            ("queues", self.queues.map(u64::from)),
-            ("shuffle", self.shuffle),
-            ("control", self.control),
-        ];
+        let numbers = [("queues", self.queues.map(u64::from)), ("shuffle", self.shuffle), ("control", self.control)];
         let switches = [
             ("separate-present", self.separate_present),
             ("discrete", self.discrete),
@@ -82,17 +69,8 @@ impl fmt::Display for Settings {
             ("vulkan-1.2", self.vulkan_1_2),
         ];
         let mut items = Vec::new();
-        items.extend(
-            numbers
-                .iter()
-                .filter_map(|&(key, n)| Some(format!("{key}={}", n?))),
-        );
-        items.extend(
-            switches
-                .iter()
-                .filter(|(_, on)| *on)
-                .map(|(key, _)| key.to_string()),
-        );
+        items.extend(numbers.iter().filter_map(|&(key, n)| Some(format!("{key}={}", n?))));
+        items.extend(switches.iter().filter(|(_, on)| *on).map(|(key, _)| key.to_string()));
         items.extend(self.lacks.iter().map(|name| format!("lacks={name}")));
         f.write_str(&items.join(","))
     }

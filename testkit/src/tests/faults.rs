@@ -26,19 +26,10 @@ fn the_nth_allocation_fails_once_or_from_then_on() {
 fn a_lost_device_stays_lost_wakes_its_waiters_and_can_be_destroyed() {
     const LOST: vk::Result = vk::Result::ERROR_DEVICE_LOST;
     on_each_driver_without_hanging(|driver| {
-        for gpu in [
-            Gpu::new(driver, |it| it),
-            Gpu::new(driver, |it| it.shuffle(1)),
-        ] {
+        for gpu in [Gpu::new(driver, |it| it), Gpu::new(driver, |it| it.shuffle(1))] {
             let (timeline, fence) = (gpu.timeline(), gpu.fence());
-            let submit = |value| {
-                gpu.submit(
-                    GRAPHICS,
-                    &[],
-                    &[gpu.fill(GRAPHICS, gpu.buffer(0), 7)],
-                    &[(timeline, value)],
-                )
-            };
+            let submit =
+                |value| gpu.submit(GRAPHICS, &[], &[gpu.fill(GRAPHICS, gpu.buffer(0), 7)], &[(timeline, value)]);
             gpu.faults.lose_device(2);
             assert_eq!(submit(1), Ok(()));
             thread::scope(|scope| {
@@ -66,40 +57,24 @@ fn counters_follow_objects_memory_submits_and_idle_waits() {
         gpu.allocate(1000, 0).unwrap();
         gpu.allocate(24, 0).unwrap();
         assert_eq!(gpu.counters().device_bytes(), 1024);
-        gpu.submit(
-            TRANSFER,
-            &[],
-            &[gpu.fill(TRANSFER, gpu.buffer(0), 7)],
-            &[(gpu.timeline(), 1)],
-        )
-        .unwrap();
+        gpu.submit(TRANSFER, &[], &[gpu.fill(TRANSFER, gpu.buffer(0), 7)], &[(gpu.timeline(), 1)]).unwrap();
         gpu.submit(TRANSFER, &[], &[], &[]).unwrap();
         gpu.submit(GRAPHICS, &[], &[], &[]).unwrap();
         unsafe { gpu.queue_wait_idle(gpu.queue(TRANSFER)).unwrap() };
 
         let counters = gpu.counters();
         assert_eq!(
-            [Buffer, DeviceMemory, CommandPool, CommandBuffer, Semaphore]
-                .map(|kind| counters.live(kind)),
+            [Buffer, DeviceMemory, CommandPool, CommandBuffer, Semaphore].map(|kind| counters.live(kind)),
             [1, 3, 1, 1, 1]
         );
         assert_eq!((counters.live_objects(), counters.submits()), (7, 3));
-        assert_eq!(
-            [GRAPHICS, COMPUTE, TRANSFER].map(|family| counters.submits_to(family)),
-            [1, 0, 2]
-        );
-        assert_eq!(
-            (counters.queue_idle_waits(), counters.device_idle_waits()),
-            (1, 0)
-        );
+        assert_eq!([GRAPHICS, COMPUTE, TRANSFER].map(|family| counters.submits_to(family)), [1, 0, 2]);
+        assert_eq!((counters.queue_idle_waits(), counters.device_idle_waits()), (1, 0));
 
         gpu.destroy_everything();
         let counters = gpu.counters();
         assert_eq!((counters.live_objects(), counters.device_bytes()), (0, 0));
-        assert_eq!(
-            (counters.memory_allocations(), counters.device_idle_waits()),
-            (3, 1)
-        );
+        assert_eq!((counters.memory_allocations(), counters.device_idle_waits()), (3, 1));
     });
 }
 
@@ -108,16 +83,12 @@ fn descriptor_sets_are_counted_until_freed_or_reset() {
     let gpu = Gpu::new(Driver::SwiftShader, |it| it);
     let live = || gpu.counters().live(ObjectKind::DescriptorSet);
     unsafe {
-        let layouts = [gpu
-            .create_descriptor_set_layout(&Default::default(), None)
-            .unwrap(); 3];
+        let layouts = [gpu.create_descriptor_set_layout(&Default::default(), None).unwrap(); 3];
         let info = vk::DescriptorPoolCreateInfo::default()
             .max_sets(3)
             .flags(vk::DescriptorPoolCreateFlags::FREE_DESCRIPTOR_SET);
         let pool = gpu.create_descriptor_pool(&info, None).unwrap();
-        let info = vk::DescriptorSetAllocateInfo::default()
-            .descriptor_pool(pool)
-            .set_layouts(&layouts);
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         let sets = gpu.allocate_descriptor_sets(&info).unwrap();
         gpu.free_descriptor_sets(pool, &sets[..1]).unwrap();
         assert_eq!(live(), 2);

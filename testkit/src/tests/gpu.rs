@@ -8,9 +8,7 @@ use std::{
 
 use ash::{ext, khr, prelude::VkResult, vk};
 
-use crate::{
-    Counters, Driver, Faults, TestDevice, TestDeviceBuilder, loader, protocol::settings::LAYER_NAME,
-};
+use crate::{Counters, Driver, Faults, TestDevice, TestDeviceBuilder, loader, protocol::settings::LAYER_NAME};
 
 pub const GRAPHICS: u32 = 0;
 pub const COMPUTE: u32 = 1;
@@ -54,37 +52,18 @@ unsafe extern "system" fn collect(
     errors: *mut c_void,
 ) -> vk::Bool32 {
     let (data, errors) = unsafe { (&*data, &*errors.cast::<Mutex<Vec<String>>>()) };
-    let text = unsafe {
-        format!(
-            "{:?}: {:?}",
-            data.message_id_name_as_c_str(),
-            data.message_as_c_str()
-        )
-    };
+    let text = unsafe { format!("{:?}: {:?}", data.message_id_name_as_c_str(), data.message_as_c_str()) };
     errors.lock().unwrap().push(text);
     vk::FALSE
 }
 
 impl Gpu {
-    pub fn new(
-        driver: Driver,
-        options: impl FnOnce(TestDeviceBuilder) -> TestDeviceBuilder,
-    ) -> Self {
+    pub fn new(driver: Driver, options: impl FnOnce(TestDeviceBuilder) -> TestDeviceBuilder) -> Self {
         let (name, faults) = options(TestDevice::builder(driver)).prepare().unwrap();
-        let (name, layer) = (
-            CString::new(name).unwrap(),
-            CString::new(LAYER_NAME).unwrap(),
-        );
-        let application = vk::ApplicationInfo::default()
-            .application_name(&name)
-            .api_version(vk::API_VERSION_1_3);
+        let (name, layer) = (CString::new(name).unwrap(), CString::new(LAYER_NAME).unwrap());
+        let application = vk::ApplicationInfo::default().application_name(&name).api_version(vk::API_VERSION_1_3);
         let layers = [loader::VALIDATION.as_ptr(), layer.as_ptr()];
-        let extensions = [
-            ext::debug_utils::NAME,
-            khr::surface::NAME,
-            ext::headless_surface::NAME,
-        ]
-        .map(CStr::as_ptr);
+        let extensions = [ext::debug_utils::NAME, khr::surface::NAME, ext::headless_surface::NAME].map(CStr::as_ptr);
         let info = vk::InstanceCreateInfo::default()
             .application_info(&application)
             .enabled_layer_names(&layers)
@@ -108,16 +87,7 @@ impl Gpu {
             let all = instance.enumerate_physical_devices().unwrap();
             let physical = all.into_iter().find(is_wanted).expect("the driver");
             let device = create_device(&instance, physical);
-            Self {
-                entry,
-                instance,
-                physical,
-                faults,
-                device,
-                messenger,
-                errors,
-                cleanups: Mutex::default(),
-            }
+            Self { entry, instance, physical, faults, device, messenger, errors, cleanups: Mutex::default() }
         }
     }
 
@@ -138,9 +108,7 @@ impl Gpu {
     }
 
     pub fn allocate(&self, size: u64, memory_type: u32) -> VkResult<vk::DeviceMemory> {
-        let info = vk::MemoryAllocateInfo::default()
-            .allocation_size(size)
-            .memory_type_index(memory_type);
+        let info = vk::MemoryAllocateInfo::default().allocation_size(size).memory_type_index(memory_type);
         let memory = unsafe { self.allocate_memory(&info, None)? };
         self.later(move |device| unsafe { device.free_memory(memory, None) });
         Ok(memory)
@@ -148,10 +116,7 @@ impl Gpu {
 
     /// Mapped, zeroed and shared by all families.
     pub fn buffer(&self, memory_type: u32) -> Buffer {
-        let families = unsafe {
-            self.instance
-                .get_physical_device_queue_family_properties(self.physical)
-        };
+        let families = unsafe { self.instance.get_physical_device_queue_family_properties(self.physical) };
         let families: Vec<_> = (0..families.len() as u32).collect();
         let sharing = [vk::SharingMode::EXCLUSIVE, vk::SharingMode::CONCURRENT];
         let info = vk::BufferCreateInfo::default()
@@ -161,19 +126,11 @@ impl Gpu {
             .queue_family_indices(&families);
         unsafe {
             let raw = self.create_buffer(&info, None).unwrap();
-            let memory = self
-                .allocate(self.get_buffer_memory_requirements(raw).size, memory_type)
-                .unwrap();
+            let memory = self.allocate(self.get_buffer_memory_requirements(raw).size, memory_type).unwrap();
             self.later(move |device| device.destroy_buffer(raw, None));
             self.bind_buffer_memory(raw, memory, 0).unwrap();
-            let mapped = self
-                .map_memory(memory, 0, vk::WHOLE_SIZE, Default::default())
-                .unwrap() as usize;
-            let buffer = Buffer {
-                raw,
-                memory,
-                mapped,
-            };
+            let mapped = self.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap() as usize;
+            let buffer = Buffer { raw, memory, mapped };
             buffer.write(0);
             buffer
         }
@@ -202,12 +159,9 @@ impl Gpu {
             let info = vk::CommandPoolCreateInfo::default().queue_family_index(family);
             let pool = self.create_command_pool(&info, None).unwrap();
             self.later(move |device| device.destroy_command_pool(pool, None));
-            let info = vk::CommandBufferAllocateInfo::default()
-                .command_pool(pool)
-                .command_buffer_count(1);
+            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             let commands = self.allocate_command_buffers(&info).unwrap()[0];
-            self.begin_command_buffer(commands, &Default::default())
-                .unwrap();
+            self.begin_command_buffer(commands, &Default::default()).unwrap();
             record(commands);
             self.end_command_buffer(commands).unwrap();
             commands
@@ -215,16 +169,12 @@ impl Gpu {
     }
 
     pub fn fill(&self, family: u32, buffer: Buffer, value: u32) -> vk::CommandBuffer {
-        self.record(family, |commands| unsafe {
-            self.cmd_fill_buffer(commands, buffer.raw, 0, BYTES, value)
-        })
+        self.record(family, |commands| unsafe { self.cmd_fill_buffer(commands, buffer.raw, 0, BYTES, value) })
     }
 
     pub fn copy(&self, family: u32, from: Buffer, to: Buffer) -> vk::CommandBuffer {
         let whole = [vk::BufferCopy::default().size(BYTES)];
-        self.record(family, |commands| unsafe {
-            self.cmd_copy_buffer(commands, from.raw, to.raw, &whole)
-        })
+        self.record(family, |commands| unsafe { self.cmd_copy_buffer(commands, from.raw, to.raw, &whole) })
     }
 
     pub fn submit(
@@ -240,12 +190,9 @@ impl Gpu {
                 .value(value)
                 .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
         };
-        let [waits, signals]: [Vec<_>; 2] =
-            [waits, signals].map(|list| list.iter().map(describe).collect());
-        let commands: Vec<_> = commands
-            .iter()
-            .map(|&one| vk::CommandBufferSubmitInfo::default().command_buffer(one))
-            .collect();
+        let [waits, signals]: [Vec<_>; 2] = [waits, signals].map(|list| list.iter().map(describe).collect());
+        let commands: Vec<_> =
+            commands.iter().map(|&one| vk::CommandBufferSubmitInfo::default().command_buffer(one)).collect();
         let info = vk::SubmitInfo2::default()
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&commands)
@@ -255,9 +202,7 @@ impl Gpu {
 
     pub fn wait(&self, timeline: vk::Semaphore, value: u64, timeout: u64) -> VkResult<()> {
         let (timelines, values) = ([timeline], [value]);
-        let info = vk::SemaphoreWaitInfo::default()
-            .semaphores(&timelines)
-            .values(&values);
+        let info = vk::SemaphoreWaitInfo::default().semaphores(&timelines).values(&values);
         unsafe { self.wait_semaphores(&info, timeout) }
     }
 
@@ -268,20 +213,13 @@ impl Gpu {
     pub fn destroy_everything(&self) {
         let _ = unsafe { self.device_wait_idle() };
         let cleanups = std::mem::take(&mut *self.cleanups.lock().unwrap());
-        cleanups
-            .into_iter()
-            .rev()
-            .for_each(|cleanup| cleanup(&self.device));
+        cleanups.into_iter().rev().for_each(|cleanup| cleanup(&self.device));
     }
 }
 
 fn create_device(instance: &ash::Instance, physical: vk::PhysicalDevice) -> ash::Device {
     let families = unsafe { instance.get_physical_device_queue_family_properties(physical) };
-    let queue = |family| {
-        vk::DeviceQueueCreateInfo::default()
-            .queue_family_index(family)
-            .queue_priorities(&[1.0])
-    };
+    let queue = |family| vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0]);
     let queues: Vec<_> = (0..families.len() as u32).map(queue).collect();
     let mut timelines = vk::PhysicalDeviceVulkan12Features::default().timeline_semaphore(true);
     let mut sync2 = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);

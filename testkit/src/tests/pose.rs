@@ -14,9 +14,7 @@ const NON_COHERENT: u32 = 2;
 const BAR: u32 = 3;
 
 pub fn timestamps(gpu: &Gpu) -> vk::QueryPool {
-    let info = vk::QueryPoolCreateInfo::default()
-        .query_type(vk::QueryType::TIMESTAMP)
-        .query_count(1);
+    let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(1);
     let pool = unsafe { gpu.create_query_pool(&info, None).unwrap() };
     gpu.later(move |device| unsafe { device.destroy_query_pool(pool, None) });
     pool
@@ -44,31 +42,16 @@ fn a_discrete_gpu_has_its_limits_formats_and_families() {
         ];
         assert_eq!((alignments, limits.timestamp_period), ([256; 4], 10.0));
 
-        let families = gpu
-            .instance
-            .get_physical_device_queue_family_properties(gpu.physical);
-        let families: Vec<_> = families
-            .iter()
-            .map(|it| {
-                (
-                    it.timestamp_valid_bits,
-                    it.min_image_transfer_granularity.width,
-                )
-            })
-            .collect();
+        let families = gpu.instance.get_physical_device_queue_family_properties(gpu.physical);
+        let families: Vec<_> =
+            families.iter().map(|it| (it.timestamp_valid_bits, it.min_image_transfer_granularity.width)).collect();
         assert_eq!(families, [(36, 1), (36, 1), (0, 16)]);
 
         let usable = |format| {
-            let properties = gpu
-                .instance
-                .get_physical_device_format_properties(gpu.physical, format);
+            let properties = gpu.instance.get_physical_device_format_properties(gpu.physical, format);
             !properties.optimal_tiling_features.is_empty()
         };
-        let depths = [
-            vk::Format::D24_UNORM_S8_UINT,
-            vk::Format::X8_D24_UNORM_PACK32,
-            vk::Format::D32_SFLOAT,
-        ];
+        let depths = [vk::Format::D24_UNORM_S8_UINT, vk::Format::X8_D24_UNORM_PACK32, vk::Format::D32_SFLOAT];
         assert_eq!(depths.map(usable), [false, false, true]);
     });
 }
@@ -83,10 +66,7 @@ fn device_local_memory_cannot_be_mapped_and_the_bar_runs_out() {
         assert!(gpu.take_errors().contains("VUID-vkMapMemory-memory-00682"));
 
         gpu.allocate(1 << 20, BAR).unwrap();
-        assert_eq!(
-            gpu.allocate(214 << 20, BAR),
-            Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)
-        );
+        assert_eq!(gpu.allocate(214 << 20, BAR), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
     });
 }
 
@@ -95,9 +75,7 @@ fn non_coherent_memory_needs_its_flush_and_its_invalidation() {
     on_each_driver(|driver| {
         let gpu = Gpu::new(driver, |it| it.discrete());
         let (cached, plain) = (gpu.buffer(NON_COHERENT), gpu.buffer(COHERENT));
-        let whole = [vk::MappedMemoryRange::default()
-            .memory(cached.memory)
-            .size(vk::WHOLE_SIZE)];
+        let whole = [vk::MappedMemoryRange::default().memory(cached.memory).size(vk::WHOLE_SIZE)];
         let run = |commands| {
             gpu.submit(GRAPHICS, &[], &[commands], &[]).unwrap();
             gpu.idle();
@@ -122,64 +100,37 @@ fn timestamps_tick_at_the_posed_period_and_width() {
         let gpu = Gpu::new(driver, |it| it.discrete().shuffle(1));
         let now = || {
             let (pool, mut ticks) = (timestamps(&gpu), [0_u64]);
-            gpu.submit(GRAPHICS, &[], &[stamp(&gpu, pool)], &[])
-                .unwrap();
+            gpu.submit(GRAPHICS, &[], &[stamp(&gpu, pool)], &[]).unwrap();
             let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
-            unsafe {
-                gpu.get_query_pool_results(pool, 0, &mut ticks, flags)
-                    .unwrap()
-            };
+            unsafe { gpu.get_query_pool_results(pool, 0, &mut ticks, flags).unwrap() };
             assert!(ticks[0] < 1 << 36);
             ticks[0]
         };
         let (start, first, pause) = (Instant::now(), now(), Duration::from_millis(20));
         thread::sleep(pause);
         let measured = Duration::from_nanos(now().wrapping_sub(first) % (1 << 36) * 10);
-        assert!(
-            (pause..=start.elapsed()).contains(&measured),
-            "{measured:?}"
-        );
+        assert!((pause..=start.elapsed()).contains(&measured), "{measured:?}");
     });
 }
 
 #[test]
 fn a_lesser_device_hides_its_version_and_features() {
-    let gpu = Gpu::new(Driver::SwiftShader, |it| {
-        it.vulkan_1_2()
-            .lacking("samplerAnisotropy")
-            .lacking("host_query_reset")
-    });
+    let gpu =
+        Gpu::new(Driver::SwiftShader, |it| it.vulkan_1_2().lacking("samplerAnisotropy").lacking("host_query_reset"));
     let mut newer = vk::PhysicalDeviceVulkan12Features::default();
     let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut newer);
     unsafe {
-        let version = gpu
-            .instance
-            .get_physical_device_properties(gpu.physical)
-            .api_version;
+        let version = gpu.instance.get_physical_device_properties(gpu.physical).api_version;
         assert_eq!(version, vk::API_VERSION_1_2);
-        assert_eq!(
-            gpu.instance
-                .get_physical_device_features(gpu.physical)
-                .sampler_anisotropy,
-            0
-        );
-        gpu.instance
-            .get_physical_device_features2(gpu.physical, &mut features);
+        assert_eq!(gpu.instance.get_physical_device_features(gpu.physical).sampler_anisotropy, 0);
+        gpu.instance.get_physical_device_features2(gpu.physical, &mut features);
     }
-    assert_eq!(
-        (
-            features.features.sampler_anisotropy,
-            features.features.depth_clamp
-        ),
-        (0, 1)
-    );
+    assert_eq!((features.features.sampler_anisotropy, features.features.depth_clamp), (0, 1));
     assert_eq!((newer.host_query_reset, newer.timeline_semaphore), (0, 1));
 
     let queue = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
     let hidden = vk::PhysicalDeviceFeatures::default().sampler_anisotropy(true);
-    let info = vk::DeviceCreateInfo::default()
-        .queue_create_infos(&queue)
-        .enabled_features(&hidden);
+    let info = vk::DeviceCreateInfo::default().queue_create_infos(&queue).enabled_features(&hidden);
     let refused = unsafe { gpu.instance.create_device(gpu.physical, &info, None) };
     assert_eq!(refused.err(), Some(vk::Result::ERROR_FEATURE_NOT_PRESENT));
 }

@@ -15,20 +15,8 @@ pub fn on_each_driver_without_hanging(test: fn(Driver)) {
 fn copied_value(gpu: &Gpu, link: Option<vk::SemaphoreType>) -> u32 {
     let (source, copy) = (gpu.buffer(0), gpu.buffer(0));
     let link = link.map(|kind| (gpu.semaphore(kind), 1));
-    gpu.submit(
-        TRANSFER,
-        &[],
-        &[gpu.fill(TRANSFER, source, 7)],
-        link.as_slice(),
-    )
-    .unwrap();
-    gpu.submit(
-        COMPUTE,
-        link.as_slice(),
-        &[gpu.copy(COMPUTE, source, copy)],
-        &[],
-    )
-    .unwrap();
+    gpu.submit(TRANSFER, &[], &[gpu.fill(TRANSFER, source, 7)], link.as_slice()).unwrap();
+    gpu.submit(COMPUTE, link.as_slice(), &[gpu.copy(COMPUTE, source, copy)], &[]).unwrap();
     gpu.idle();
     copy.read()
 }
@@ -36,16 +24,9 @@ fn copied_value(gpu: &Gpu, link: Option<vk::SemaphoreType>) -> u32 {
 #[test]
 fn families_are_graphics_then_compute_only_then_transfer_only() {
     use vk::QueueFlags as Can;
-    let all = [
-        Can::GRAPHICS | Can::COMPUTE | Can::TRANSFER,
-        Can::COMPUTE | Can::TRANSFER,
-        Can::TRANSFER,
-    ];
+    let all = [Can::GRAPHICS | Can::COMPUTE | Can::TRANSFER, Can::COMPUTE | Can::TRANSFER, Can::TRANSFER];
     let families = |gpu: Gpu| -> Vec<_> {
-        let families = unsafe {
-            gpu.instance
-                .get_physical_device_queue_family_properties(gpu.physical)
-        };
+        let families = unsafe { gpu.instance.get_physical_device_queue_family_properties(gpu.physical) };
         families.iter().map(|family| family.queue_flags).collect()
     };
     on_each_driver(|driver| {
@@ -101,24 +82,10 @@ fn a_wait_submitted_before_its_signal_does_not_block_the_one_real_queue() {
     on_each_driver_without_hanging(|driver| {
         let gpu = Gpu::new(driver, |it| it.three_queues());
         let (source, copy, timeline) = (gpu.buffer(0), gpu.buffer(0), gpu.timeline());
-        gpu.submit(
-            GRAPHICS,
-            &[(timeline, 2)],
-            &[gpu.copy(GRAPHICS, source, copy)],
-            &[(timeline, 3)],
-        )
-        .unwrap();
-        gpu.submit(
-            COMPUTE,
-            &[(timeline, 1)],
-            &[gpu.fill(COMPUTE, source, 7)],
-            &[(timeline, 2)],
-        )
-        .unwrap();
+        gpu.submit(GRAPHICS, &[(timeline, 2)], &[gpu.copy(GRAPHICS, source, copy)], &[(timeline, 3)]).unwrap();
+        gpu.submit(COMPUTE, &[(timeline, 1)], &[gpu.fill(COMPUTE, source, 7)], &[(timeline, 2)]).unwrap();
         assert_eq!(gpu.wait(timeline, 3, 1_000_000), Err(vk::Result::TIMEOUT));
-        let from_host = vk::SemaphoreSignalInfo::default()
-            .semaphore(timeline)
-            .value(1);
+        let from_host = vk::SemaphoreSignalInfo::default().semaphore(timeline).value(1);
         unsafe { gpu.signal_semaphore(&from_host).unwrap() };
         gpu.wait(timeline, 3, FOREVER).unwrap();
         assert_eq!(copy.read(), 7);
@@ -144,16 +111,10 @@ fn held_work_runs_for_every_kind_of_host_wait_and_poll() {
         for finish in ways {
             let (buffer, timeline, fence) = (gpu.buffer(0), gpu.timeline(), gpu.fence());
             let (commands, signals) = ([gpu.fill(COMPUTE, buffer, 7)], [timeline]);
-            let mut values =
-                vk::TimelineSemaphoreSubmitInfo::default().signal_semaphore_values(&[1]);
-            let info = vk::SubmitInfo::default()
-                .command_buffers(&commands)
-                .signal_semaphores(&signals)
-                .push_next(&mut values);
-            unsafe {
-                gpu.queue_submit(gpu.queue(COMPUTE), &[info], fence)
-                    .unwrap()
-            };
+            let mut values = vk::TimelineSemaphoreSubmitInfo::default().signal_semaphore_values(&[1]);
+            let info =
+                vk::SubmitInfo::default().command_buffers(&commands).signal_semaphores(&signals).push_next(&mut values);
+            unsafe { gpu.queue_submit(gpu.queue(COMPUTE), &[info], fence).unwrap() };
             thread::sleep(Duration::from_millis(5));
             assert_eq!(buffer.read(), 0, "the work was not held");
             finish(&gpu, timeline, fence);
@@ -170,13 +131,7 @@ fn a_blocked_wait_releases_what_another_thread_submits_later() {
         thread::scope(|scope| {
             scope.spawn(|| gpu.wait(timeline, 1, FOREVER).unwrap());
             thread::sleep(Duration::from_millis(30));
-            gpu.submit(
-                TRANSFER,
-                &[],
-                &[gpu.fill(TRANSFER, buffer, 7)],
-                &[(timeline, 1)],
-            )
-            .unwrap();
+            gpu.submit(TRANSFER, &[], &[gpu.fill(TRANSFER, buffer, 7)], &[(timeline, 1)]).unwrap();
         });
         assert_eq!(buffer.read(), 7);
     });
@@ -188,19 +143,9 @@ fn a_binary_semaphore_can_go_back_and_forth_between_shuffled_queues() {
         let gpu = Gpu::new(driver, |it| it.shuffle(5));
         let baton = [(gpu.semaphore(vk::SemaphoreType::BINARY), 0)];
         let buffers: Vec<_> = (0..40).map(|_| gpu.buffer(0)).collect();
-        gpu.submit(GRAPHICS, &[], &[gpu.fill(GRAPHICS, buffers[0], 7)], &baton)
-            .unwrap();
-        for (pair, family) in buffers
-            .windows(2)
-            .zip([TRANSFER, COMPUTE, GRAPHICS].into_iter().cycle())
-        {
-            gpu.submit(
-                family,
-                &baton,
-                &[gpu.copy(family, pair[0], pair[1])],
-                &baton,
-            )
-            .unwrap();
+        gpu.submit(GRAPHICS, &[], &[gpu.fill(GRAPHICS, buffers[0], 7)], &baton).unwrap();
+        for (pair, family) in buffers.windows(2).zip([TRANSFER, COMPUTE, GRAPHICS].into_iter().cycle()) {
+            gpu.submit(family, &baton, &[gpu.copy(family, pair[0], pair[1])], &baton).unwrap();
         }
         gpu.idle();
         assert_eq!(buffers[39].read(), 7);
@@ -214,14 +159,9 @@ fn emulated_queues_take_debug_names_and_labels() {
         let debug = ash::ext::debug_utils::Device::new(&gpu.instance, &gpu);
         let queue = gpu.queue(TRANSFER);
         unsafe {
-            let name = vk::DebugUtilsObjectNameInfoEXT::default()
-                .object_handle(queue)
-                .object_name(c"uploads");
+            let name = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(queue).object_name(c"uploads");
             debug.set_debug_utils_object_name(&name).unwrap();
-            debug.queue_begin_debug_utils_label(
-                queue,
-                &vk::DebugUtilsLabelEXT::default().label_name(c"frame"),
-            );
+            debug.queue_begin_debug_utils_label(queue, &vk::DebugUtilsLabelEXT::default().label_name(c"frame"));
             copied_value(&gpu, None);
             debug.queue_end_debug_utils_label(queue);
         }
@@ -233,27 +173,15 @@ fn emulated_queues_take_debug_names_and_labels() {
 fn dropped_execution_keeps_semaphores_fences_and_queries_moving() {
     on_each_driver_without_hanging(|driver| {
         let direct = Gpu::new(driver, |it| it.drop_execution().unvalidated());
-        for gpu in [
-            direct,
-            Gpu::new(driver, |it| it.drop_execution().shuffle(1)),
-        ] {
-            let (buffer, timeline, fence, queries) = (
-                gpu.buffer(0),
-                gpu.timeline(),
-                gpu.fence(),
-                super::pose::timestamps(&gpu),
-            );
-            let commands = [
-                gpu.fill(GRAPHICS, buffer, 7),
-                super::pose::stamp(&gpu, queries),
-            ];
-            gpu.submit(GRAPHICS, &[], &commands, &[(timeline, 1)])
-                .unwrap();
+        for gpu in [direct, Gpu::new(driver, |it| it.drop_execution().shuffle(1))] {
+            let (buffer, timeline, fence, queries) =
+                (gpu.buffer(0), gpu.timeline(), gpu.fence(), super::pose::timestamps(&gpu));
+            let commands = [gpu.fill(GRAPHICS, buffer, 7), super::pose::stamp(&gpu, queries)];
+            gpu.submit(GRAPHICS, &[], &commands, &[(timeline, 1)]).unwrap();
             gpu.wait(timeline, 1, FOREVER).unwrap();
             let mut stamps = [[9_u64; 2]];
-            let flags = vk::QueryResultFlags::TYPE_64
-                | vk::QueryResultFlags::WAIT
-                | vk::QueryResultFlags::WITH_AVAILABILITY;
+            let flags =
+                vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT | vk::QueryResultFlags::WITH_AVAILABILITY;
             unsafe {
                 gpu.queue_submit(
                     gpu.queue(GRAPHICS),
@@ -262,8 +190,7 @@ fn dropped_execution_keeps_semaphores_fences_and_queries_moving() {
                 )
                 .unwrap();
                 gpu.wait_for_fences(&[fence], true, FOREVER).unwrap();
-                gpu.get_query_pool_results(queries, 0, &mut stamps, flags)
-                    .unwrap();
+                gpu.get_query_pool_results(queries, 0, &mut stamps, flags).unwrap();
             }
             assert_eq!((buffer.read(), stamps), (0, [[0, 1]]));
         }

@@ -23,37 +23,22 @@ struct Window<'a> {
 impl<'a> Window<'a> {
     fn new(gpu: &'a Gpu) -> Self {
         let headless = ext::headless_surface::Instance::new(&gpu.entry, &gpu.instance);
-        let surface = unsafe {
-            headless
-                .create_headless_surface(&Default::default(), None)
-                .unwrap()
-        };
+        let surface = unsafe { headless.create_headless_surface(&Default::default(), None).unwrap() };
         let surfaces = khr::surface::Instance::new(&gpu.entry, &gpu.instance);
         let presents = |&family: &u32| unsafe {
-            surfaces
-                .get_physical_device_surface_support(gpu.physical, family, surface)
-                .unwrap()
+            surfaces.get_physical_device_surface_support(gpu.physical, family, surface).unwrap()
         };
         let presenter = (0..).find(presents).unwrap();
         let swapchains = khr::swapchain::Device::new(&gpu.instance, gpu);
-        let mut window = Self {
-            gpu,
-            surfaces,
-            swapchains,
-            surface,
-            swapchain: vk::SwapchainKHR::null(),
-            presenter,
-        };
+        let mut window = Self { gpu, surfaces, swapchains, surface, swapchain: vk::SwapchainKHR::null(), presenter };
         gpu.faults.surface_extent(8, 4);
         window.recreate();
         window
     }
 
     fn extent(&self) -> vk::Extent2D {
-        let capabilities = unsafe {
-            self.surfaces
-                .get_physical_device_surface_capabilities(self.gpu.physical, self.surface)
-        };
+        let capabilities =
+            unsafe { self.surfaces.get_physical_device_surface_capabilities(self.gpu.physical, self.surface) };
         capabilities.unwrap().current_extent
     }
 
@@ -80,25 +65,14 @@ impl<'a> Window<'a> {
         let gpu = self.gpu;
         let [acquired, drawn] = [(); 2].map(|()| gpu.semaphore(vk::SemaphoreType::BINARY));
         let (index, suboptimal) = match unsafe {
-            self.swapchains.acquire_next_image(
-                self.swapchain,
-                u64::MAX,
-                acquired,
-                vk::Fence::null(),
-            )
+            self.swapchains.acquire_next_image(self.swapchain, u64::MAX, acquired, vk::Fence::null())
         } {
             Ok(image) => image,
             Err(error) => return (Err(error), None),
         };
-        let images = unsafe {
-            self.swapchains
-                .get_swapchain_images(self.swapchain)
-                .unwrap()
-        };
-        let whole = vk::ImageSubresourceRange::default()
-            .aspect_mask(vk::ImageAspectFlags::COLOR)
-            .level_count(1)
-            .layer_count(1);
+        let images = unsafe { self.swapchains.get_swapchain_images(self.swapchain).unwrap() };
+        let whole =
+            vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR).level_count(1).layer_count(1);
         let to_present = [vk::ImageMemoryBarrier2::default()
             .image(images[index as usize])
             .subresource_range(whole)
@@ -106,23 +80,12 @@ impl<'a> Window<'a> {
             .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
             .new_layout(vk::ImageLayout::PRESENT_SRC_KHR)];
         let barrier = vk::DependencyInfo::default().image_memory_barriers(&to_present);
-        let commands = gpu.record(GRAPHICS, |commands| unsafe {
-            gpu.cmd_pipeline_barrier2(commands, &barrier)
-        });
-        gpu.submit(GRAPHICS, &[(acquired, 0)], &[commands], &[(drawn, 0)])
-            .unwrap();
+        let commands = gpu.record(GRAPHICS, |commands| unsafe { gpu.cmd_pipeline_barrier2(commands, &barrier) });
+        gpu.submit(GRAPHICS, &[(acquired, 0)], &[commands], &[(drawn, 0)]).unwrap();
         let (waits, swapchains, indices) = ([drawn], [self.swapchain], [index]);
-        let info = vk::PresentInfoKHR::default()
-            .wait_semaphores(&waits)
-            .swapchains(&swapchains)
-            .image_indices(&indices);
-        (
-            Ok(suboptimal),
-            Some(unsafe {
-                self.swapchains
-                    .queue_present(gpu.queue(self.presenter), &info)
-            }),
-        )
+        let info =
+            vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
+        (Ok(suboptimal), Some(unsafe { self.swapchains.queue_present(gpu.queue(self.presenter), &info) }))
     }
 }
 
@@ -140,26 +103,10 @@ impl Drop for Window<'_> {
 fn a_swapchain_goes_stale_at_the_nth_call_and_its_replacement_is_healthy() {
     type Arm = fn(&crate::Faults, u64);
     let cases: [(Arm, _, _); 4] = [
-        (
-            crate::Faults::out_of_date_at_acquire,
-            (OUT_OF_DATE, None),
-            OUT_OF_DATE,
-        ),
-        (
-            crate::Faults::out_of_date_at_present,
-            (FINE, Some(OUT_OF_DATE)),
-            OUT_OF_DATE,
-        ),
-        (
-            crate::Faults::suboptimal_at_acquire,
-            (SUBOPTIMAL, Some(SUBOPTIMAL)),
-            SUBOPTIMAL,
-        ),
-        (
-            crate::Faults::suboptimal_at_present,
-            (FINE, Some(SUBOPTIMAL)),
-            SUBOPTIMAL,
-        ),
+        (crate::Faults::out_of_date_at_acquire, (OUT_OF_DATE, None), OUT_OF_DATE),
+        (crate::Faults::out_of_date_at_present, (FINE, Some(OUT_OF_DATE)), OUT_OF_DATE),
+        (crate::Faults::suboptimal_at_acquire, (SUBOPTIMAL, Some(SUBOPTIMAL)), SUBOPTIMAL),
+        (crate::Faults::suboptimal_at_present, (FINE, Some(SUBOPTIMAL)), SUBOPTIMAL),
     ];
     let gpu = Gpu::new(Driver::SwiftShader, |it| it);
     let mut window = Window::new(&gpu);
