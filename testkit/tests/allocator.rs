@@ -11,7 +11,7 @@ pub static HEAP: CountingAllocator = CountingAllocator::new();
 fn allocations_on_other_threads_are_counted() {
     alone(|| {
         let step = Barrier::new(2);
-        let rendezvous = |times| (0..times).for_each(|_| drop(step.wait()));
+        let rendezvous = |times| (0..times).for_each(|_| _ = step.wait());
         thread::scope(|scope| {
             scope.spawn(|| {
                 rendezvous(4);
