@@ -97,6 +97,12 @@ fn a_missing_or_damaged_texture_warns_by_name_and_gets_a_placeholder() {
     let (png, jpeg) = (red_png(), jpeg(&[1, 2, 3], false));
     folder.write("cut.png", &png[..45]);
     folder.write("cut.jpg", &jpeg[..jpeg.len() - 8]);
+    let mut odd = Vec::new();
+    // For CMYK this encoder samples the last channel most finely.
+    jpeg_encoder::Encoder::new(&mut odd, 50)
+        .encode(&[0; 4], 1, 1, jpeg_encoder::ColorType::Cmyk)
+        .unwrap();
+    folder.write("odd.jpg", odd);
     folder.write("other.webp", "RIFF....WEBP");
     folder.write("empty.png", "");
     for (uri, cause) in [
@@ -104,6 +110,7 @@ fn a_missing_or_damaged_texture_warns_by_name_and_gets_a_placeholder() {
         ("C:\\Users\\artist\\wood.png", "the file is missing"),
         ("cut.png", "it is damaged"),
         ("cut.jpg", "it is truncated"),
+        ("odd.jpg", "its first channel is subsampled"),
         ("other.webp", "it is neither PNG nor JPEG"),
         ("empty.png", "it is empty"),
     ] {

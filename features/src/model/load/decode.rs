@@ -82,8 +82,7 @@ fn jpeg_decoder(bytes: &[u8]) -> Result<JpegDecoder<ZCursor<&[u8]>>> {
 }
 
 fn decode_jpeg(bytes: &[u8]) -> Result<ImageData> {
-    // The decoder would fill in the rest with grey.
-    ensure!(reaches_end_marker(bytes), "it is truncated");
+    check_jpeg(bytes)?;
     let mut decoder = jpeg_decoder(bytes)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
     let channels = decoder
@@ -97,18 +96,33 @@ fn decode_jpeg(bytes: &[u8]) -> Result<ImageData> {
     ImageData::new(width as u32, height as u32, pixels)
 }
 
-/// Steps over the header's segments, which may hold a thumbnail with an end marker of its own.
-fn reaches_end_marker(jpeg: &[u8]) -> bool {
+/// Refuses what the decoder would turn into wrong pixels without a word.
+fn check_jpeg(jpeg: &[u8]) -> Result<()> {
     const START_OF_SCAN: u8 = 0xda;
     let mut rest = &jpeg[2..];
+    // The header is stepped over by segments, since it may hold a thumbnail with markers of its own.
     while let [0xff, marker @ ..=0xfe, high, low, ..] = *rest
         && marker != START_OF_SCAN
     {
-        rest = rest
-            .get(2 + usize::from(u16::from_be_bytes([high, low]))..)
-            .unwrap_or_default();
+        let length = 2 + usize::from(u16::from_be_bytes([high, low]));
+        let (segment, after) = rest.split_at_checked(length).unwrap_or_default();
+        if let (0xc0..=0xc2, Some(channels)) = (marker, segment.get(10..))
+            && let [[_, first, _], others @ ..] = channels.as_chunks().0
+        {
+            let finer =
+                |&[_, rates, _]: &[u8; 3]| rates >> 4 > first >> 4 || rates & 15 > first & 15;
+            ensure!(
+                !others.iter().any(finer),
+                "its first channel is subsampled, which is not read; save it again"
+            );
+        }
+        rest = after;
     }
-    rest.windows(2).rev().any(|pair| pair == [0xff, 0xd9])
+    ensure!(
+        rest.windows(2).rev().any(|pair| pair == [0xff, 0xd9]),
+        "it is truncated"
+    );
+    Ok(())
 }
 
 /// Spreads pixels of fewer channels, packed at the start, over the whole buffer as RGBA.
