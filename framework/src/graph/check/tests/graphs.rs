@@ -57,6 +57,7 @@ pub fn random_graph(rng: &mut Rng, resources: &[Resource], passes: usize) -> Str
         vec![matches!(node.lifetime, Lifetime::External | Lifetime::HostRead); usize::from(node.mips * node.layers)]
     };
     let mut builder = Builder {
+        side_effects_one_in: pick(rng, &[1, 3, 3, 10]),
         rng,
         resources,
         defined: resources.iter().map(is_defined).collect(),
@@ -76,6 +77,8 @@ pub fn random_graph(rng: &mut Rng, resources: &[Resource], passes: usize) -> Str
 struct Builder<'a> {
     rng: &'a mut Rng,
     resources: &'a [Resource],
+    /// How often a pass has side effects, and so how much of the graph survives.
+    side_effects_one_in: u32,
     /// Per resource and cell, whether an earlier pass has written it.
     defined: Vec<Vec<bool>>,
     /// How far through the graph the pass is, from 0 to 1.
@@ -113,7 +116,7 @@ impl Builder<'_> {
         structure.passes.push(PassNode {
             kind,
             asynchronous,
-            side_effects: one_in(self.rng, 5),
+            side_effects: one_in(self.rng, self.side_effects_one_in),
             view_mask: if is_layered && self.rng.bool() { 0b11 } else { 0 },
             uses: first..structure.uses.len() as u32,
         });

@@ -8,6 +8,7 @@ mod graphs;
 mod hazards;
 mod minimal;
 mod mutants;
+mod pairs;
 mod queues;
 mod random;
 mod scenario;

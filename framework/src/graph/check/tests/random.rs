@@ -9,7 +9,8 @@ use stagger_api::Queue;
 
 use super::case::Case;
 use super::mutants::{Fault, mutants_of};
-use super::scenario::{frames_of, frames_of_size};
+use super::pairs::has_race;
+use super::scenario::{Sight, frames_of};
 use super::uses::Store;
 use crate::graph::check::{Checker, part};
 use crate::graph::plan::{BarrierTarget, Hazard, Role};
@@ -74,7 +75,7 @@ fn random_graphs_are_planned_correctly() {
     let graphs = seeds.end - seeds.start;
     for seed in seeds {
         let _running = Running(seed);
-        let frames = frames_of(seed);
+        let frames = frames_of(seed, 32, if seed % 2 == 0 { Sight::Full } else { Sight::Partial });
         check_frames(&frames);
         frame_count += frames.len();
         for (count, (_, is_in)) in counts.iter_mut().zip(FEATURES) {
@@ -89,36 +90,42 @@ fn random_graphs_are_planned_correctly() {
 }
 
 #[test]
-fn graphs_of_a_hundred_passes_are_planned_correctly() {
-    for seed in 0..10 {
-        check_frames(&frames_of_size(Rng::with_seed(seed), 100..101));
+fn large_graphs_are_planned_correctly() {
+    for seed in 0..20 {
+        check_frames(&frames_of(seed, 300, Sight::Full));
     }
 }
 
-/// A planner may synchronize more than it must, so only some faults are certain to matter.
+/// A planner may synchronize more than it must, so a mutant may be right. Each that the checker
+/// accepts must be free of races by the search of all pairs, and that search must find each missing
+/// order that the checker reports.
 #[test]
 fn faults_planted_in_random_plans_are_caught() {
     let mut tally = BTreeMap::<Fault, (u32, u32)>::new();
     for seed in seeds(200) {
         let _running = Running(seed);
-        let (frames, mut rng) = (frames_of(seed), Rng::with_seed(seed));
-        // The second frame has one before it to follow, and at least one after it.
-        let mut before = Checker::default();
-        before.check(&frames[0].frame()).unwrap();
+        let (frames, mut rng) = (frames_of(seed, 14, Sight::Full), Rng::with_seed(seed));
+        assert!(!has_race(&frames[..3]));
+        let mut after_first = Checker::default();
+        after_first.check(&frames[0].frame()).unwrap();
         for mutant in mutants_of(&frames[1]) {
-            if matches!(mutant.fault, Fault::StageRemoved | Fault::AccessRemoved) && rng.u32(..4) != 0 {
+            let fault = mutant.fault;
+            if matches!(fault, Fault::StageRemoved | Fault::AccessRemoved) && rng.u32(..4) != 0 {
                 continue;
             }
-            let (mutated, mut checker) = (frames[1].with(&mutant.plant), before.clone());
-            let is_caught = [&mutated].into_iter().chain(&frames[2..]).any(|case| checker.check(&case.frame()).is_err());
-            let is_certain = matches!(mutant.fault, Fault::TransferHalfDeleted | Fault::SwapchainSemaphoreDeleted);
-            assert!(is_caught || !is_certain, "{:?} went unnoticed in\n{mutated}", mutant.fault);
-            let (caught, planted) = tally.entry(mutant.fault).or_default();
-            (*caught, *planted) = (*caught + u32::from(is_caught), *planted + 1);
+            let (mutated, mut checker) = (frames[1].with(&mutant.plant), after_first.clone());
+            let verdict = checker.check(&mutated.frame()).and_then(|()| checker.check(&frames[2].frame()));
+            let races = || has_race([&frames[0], &mutated, &frames[2]]);
+            let agrees = match &verdict {
+                Ok(()) => !matches!(fault, Fault::TransferHalfDeleted | Fault::SwapchainSemaphoreDeleted) && !races(),
+                Err(violation) => !violation.problem.contains("not ordered") || rng.u32(..4) != 0 || races(),
+            };
+            assert!(agrees, "{fault:?} gave {verdict:?} in the second of\n{}\n{mutated}\n{}", frames[0], frames[2]);
+            let (caught, planted) = tally.entry(fault).or_default();
+            (*caught, *planted) = (*caught + u32::from(verdict.is_err()), *planted + 1);
         }
     }
     for (fault, (caught, planted)) in tally {
         println!("{fault:?}: caught {caught} of {planted} ({:.0}%)", 100.0 * f64::from(caught) / f64::from(planted));
-        assert!(caught > 0 || planted < 20, "{fault:?} is never caught");
     }
 }

@@ -8,20 +8,23 @@ use super::graphs::{Resource, one_in, pick, random_graph};
 use super::uses::L;
 use crate::graph::plan::{Continuity, DeviceModel, Lifetime, Optimizations, Plan, Schedule, Structure, plan};
 
-/// The frames that a seed gives, in the order that they are submitted.
-pub fn frames_of(seed: u64) -> Vec<Case> {
-    let mut rng = Rng::with_seed(seed);
-    let passes = if one_in(&mut rng, 100) { 40 } else { pick(&mut rng, &[3, 6, 9, 14]) };
-    frames_of_size(rng, 0..passes + 1)
+/// Whether the checker sees every graph that uses the externals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sight {
+    Full,
+    Partial,
 }
 
-/// The same, with each graph's number of passes drawn from `passes`.
-pub fn frames_of_size(mut rng: Rng, passes: std::ops::Range<usize>) -> Vec<Case> {
+/// The frames that a seed gives, in the order that they are submitted. No graph has over `most_passes`.
+pub fn frames_of(seed: u64, most_passes: usize, sight: Sight) -> Vec<Case> {
+    let mut rng = Rng::with_seed(seed);
+    let passes = pick(&mut rng, &[0, most_passes / 4, most_passes / 2]);
+    let passes = passes..(2 * passes).max(most_passes / 4) + 1;
     let mut world = World::new(&mut rng);
     let mut graphs = vec![world.random_graph(&mut rng, &passes)];
     let mut main = Executor::new(0);
-    // A second graph shares the externals and the timelines. The checker may or may not see it.
-    let mut other = one_in(&mut rng, 5).then(|| (Executor::new(1), world.random_graph(&mut rng, &passes), rng.bool()));
+    // A second graph shares the externals and the timelines.
+    let mut other = one_in(&mut rng, 5).then(|| (Executor::new(1), world.random_graph(&mut rng, &passes)));
 
     let (mut frames, mut current) = (Vec::new(), 0);
     for frame in 0..pick(&mut rng, &[3, 3, 4, 5]) {
@@ -35,11 +38,11 @@ pub fn frames_of_size(mut rng: Rng, passes: std::ops::Range<usize>) -> Vec<Case>
             main.memory += 2;
         }
         frames.push(main.run(&graphs[current], &mut world));
-        if let Some((executor, graph, is_checked)) = &mut other
+        if let Some((executor, graph)) = &mut other
             && rng.bool()
         {
             let frame = executor.run(graph, &mut world);
-            frames.extend(is_checked.then_some(frame));
+            frames.extend((sight == Sight::Full).then_some(frame));
         }
         world.between_frames(&mut rng);
     }
@@ -85,6 +88,7 @@ impl World {
         let families = [
             [Some(0), None, None],
             [Some(0), None, Some(1)],
+            [Some(0), Some(1), Some(1)],
             [Some(0), Some(0), None],
             [Some(0), Some(0), Some(1)],
             [Some(0), Some(1), None],
