@@ -7,7 +7,7 @@ use std::ops::Range;
 use stagger_api::{Queue, Scope, Subresources};
 
 use super::case::Case;
-use super::uses::{A, L, Load, S};
+use super::uses::{A, COLOR_WRITE, DEPTH_WRITE, L, Load, S, Store};
 use crate::graph::check::masks::{Accesses, Meaning, Stages, UNSTAGED, WRITES, each_bit, made_in};
 use crate::graph::check::part;
 use crate::graph::plan::{Barrier, BarrierTarget, Lifetime, Role, Step, SwapchainSync};
@@ -205,16 +205,23 @@ impl History {
         for index in passes.iter().flat_map(|&pass| structure.passes[pass as usize].uses.clone()) {
             let used = &structure.uses[index as usize];
             let attachment = attachments.iter().find(|it| structure.uses[it.first_use as usize].role == used.role);
-            let is_replaced = matches!(used.role, Role::Color(_) | Role::Depth)
-                && attachment.is_some_and(|attachment| attachment.load != Load::LOAD);
-            let meaning = meaning(case, queue, used.scope);
-            for stage in each_bit(meaning.stages) {
-                let accesses = meaning.accesses & made_in(stage) & if is_replaced { WRITES } else { !0 };
-                if accesses != 0 {
-                    let group = attachment.map_or(index, |attachment| attachment.first_use);
-                    let place = Place::of(frame, case, used.resource, used.range);
-                    self.events.push(Event { maker: Maker::Command { queue, stage, accesses, group }, time: self.time, place });
-                }
+            let scope = match (used.role, attachment.map(|it| it.load == Load::LOAD)) {
+                (Role::Color(_), Some(false)) => COLOR_WRITE,
+                (Role::Depth, Some(false)) => DEPTH_WRITE,
+                _ => used.scope,
+            };
+            let meaning = meaning(case, queue, scope);
+            let mut made: Vec<_> = each_bit(meaning.stages).map(|stage| (stage, meaning.accesses & made_in(stage))).collect();
+            made.retain(|&(_, accesses)| accesses != 0);
+            let resolves_depth = attachments.iter().any(|it| structure.uses[it.first_use as usize].role == Role::DepthResolve);
+            if used.role == Role::Depth && resolves_depth && attachment.is_some_and(|it| it.store == Store::NONE) {
+                made.push((S::COLOR_ATTACHMENT_OUTPUT.as_raw(), 0));
+            }
+            for (stage, accesses) in made {
+                let group = attachment.map_or(index, |attachment| attachment.first_use);
+                let maker = Maker::Command { queue, stage, accesses, group };
+                let place = Place::of(frame, case, used.resource, used.range);
+                self.events.push(Event { maker, time: self.time, place });
             }
         }
     }

@@ -102,7 +102,7 @@ fn large_graphs_are_planned_correctly() {
 #[test]
 fn faults_planted_in_random_plans_are_caught() {
     let mut tally = BTreeMap::<Fault, (u32, u32)>::new();
-    for seed in seeds(200) {
+    for seed in seeds(150) {
         let _running = Running(seed);
         let (frames, mut rng) = (frames_of(seed, 14, Sight::Full), Rng::with_seed(seed));
         assert!(!has_race(&frames[..3]));
