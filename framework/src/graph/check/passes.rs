@@ -50,7 +50,8 @@ fn same_attachment(a: &Use, b: &Use) -> bool {
 impl Replay<'_> {
     pub fn run_passes(&mut self, step: &Step) -> Verdict {
         let (structure, schedule) = (self.frame.structure, self.frame.schedule);
-        let (passes, attachments) = (part(&schedule.passes, &step.passes), part(&schedule.attachments, &step.attachments));
+        let (passes, attachments) =
+            (part(&schedule.passes, &step.passes), part(&schedule.attachments, &step.attachments));
         let scope = self.check_scope(passes, attachments)?;
         for (attachment, pass, first) in &scope {
             self.begin_attachment(attachment, *pass, first, passes)
@@ -95,12 +96,17 @@ impl Replay<'_> {
     }
 
     /// Pairs each attachment with its first pass and use, if the passes can share the scope.
-    fn check_scope(&self, passes: &[u32], attachments: &[Attachment]) -> Result<Vec<(Attachment, u32, Use)>, Violation> {
+    fn check_scope(
+        &self,
+        passes: &[u32],
+        attachments: &[Attachment],
+    ) -> Result<Vec<(Attachment, u32, Use)>, Violation> {
         let structure = self.frame.structure;
         let fail = |problem: &str| Violation { passes: passes.to_vec(), ..Violation::new(problem) };
         let mut scope: Vec<(Attachment, u32, Use)> = Vec::new();
         for attachment in attachments {
-            let owner = passes.iter().find(|&&pass| structure.passes[pass as usize].uses.contains(&attachment.first_use));
+            let owner =
+                passes.iter().find(|&&pass| structure.passes[pass as usize].uses.contains(&attachment.first_use));
             let pass = *owner.ok_or_else(|| fail("an attachment belongs to no pass of its rendering scope"))?;
             let first = structure.uses[attachment.first_use as usize];
             if first.role == Role::Plain || scope.iter().any(|(_, _, other)| other.role == first.role) {
@@ -194,7 +200,8 @@ impl Replay<'_> {
         let resident = self.resident(used.resource)?;
         let layers = self.frame.structure.resources[used.resource as usize].layers;
         // One load operation serves all layers, so an attachment with any contents keeps them.
-        let starts_clear = used.effect == Effect::Clear || self.declared.seen_by(index, used).iter().all(Version::is_lost);
+        let starts_clear =
+            used.effect == Effect::Clear || self.declared.seen_by(index, used).iter().all(Version::is_lost);
         for (cell, &seen) in cells_of(used.range, layers).zip(self.declared.seen_by(index, used)) {
             let cell = &mut self.memory.residents[resident].cells[cell];
             let wanted = match (used.role, used.effect) {
@@ -260,7 +267,8 @@ impl Replay<'_> {
                 if cell.accesses.is_empty() { (&resident.inherited, 0) } else { (&cell.accesses, !WRITES) };
             for old in earlier {
                 for (new, accesses) in &exposed {
-                    if let Some(gap) = old.gap_to_command(at.queue, new.stage, accesses & meaningful, accesses & WRITES) {
+                    if let Some(gap) = old.gap_to_command(at.queue, new.stage, accesses & meaningful, accesses & WRITES)
+                    {
                         return Err(old.race(gap, new, (cell.mip, cell.layer)));
                     }
                 }
@@ -298,7 +306,10 @@ fn check_state(cell: &mut Cell, used: &Use, is_image: bool, family: Option<u32>)
             Version::Lost(reason) => format!(": {reason}"),
             _ => String::new(),
         };
-        return fail(&format!("a pass needs the layout {:?}, but the image is in {:?}{cause}", used.layout, cell.layout));
+        return fail(&format!(
+            "a pass needs the layout {:?}, but the image is in {:?}{cause}",
+            used.layout, cell.layout
+        ));
     }
     Ok(())
 }

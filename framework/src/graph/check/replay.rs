@@ -165,7 +165,8 @@ impl<'a> Replay<'a> {
 
     fn check_results(&self) -> Verdict {
         let structure = self.frame.structure;
-        if let Some(pass) = (0..self.has_run.len()).find(|&pass| structure.passes[pass].side_effects && !self.has_run[pass])
+        if let Some(pass) =
+            (0..self.has_run.len()).find(|&pass| structure.passes[pass].side_effects && !self.has_run[pass])
         {
             return Err(Violation::new("a pass with side effects does not run").pass(pass as u32));
         }

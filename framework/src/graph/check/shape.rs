@@ -44,7 +44,8 @@ pub(super) fn check(frame: &CheckedFrame<'_>) -> Verdict {
 
 fn check_identities(frame: &CheckedFrame<'_>) -> Verdict {
     let resources = &frame.structure.resources;
-    let lengths = [frame.needs.len(), frame.memory.placements.len(), frame.resource_ids.len(), frame.entry_states.len()];
+    let lengths =
+        [frame.needs.len(), frame.memory.placements.len(), frame.resource_ids.len(), frame.entry_states.len()];
     if lengths != [resources.len(); 4] || frame.heap_ids.len() != frame.memory.heaps.len() {
         return Err(Violation::new("the frame's lists do not have one entry for each resource and each heap"));
     }

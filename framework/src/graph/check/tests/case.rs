@@ -108,7 +108,13 @@ impl Case {
     /// A transient gets bytes of its own.
     pub fn buffer(&mut self, lifetime: Lifetime) -> u32 {
         let index = self.needs.len() as u64;
-        self.structure.resources.push(ResourceNode { is_image: false, lifetime, concurrent: false, mips: 1, layers: 1 });
+        self.structure.resources.push(ResourceNode {
+            is_image: false,
+            lifetime,
+            concurrent: false,
+            mips: 1,
+            layers: 1,
+        });
         self.needs.push(MemoryNeeds { size: SIZE, alignment: SIZE / 4, memory_types: 1, dedicated: false });
         let placement = Placement { heap: 0, offset: index * SIZE };
         self.memory.placements.push((lifetime == Lifetime::Transient).then_some(placement));
@@ -300,7 +306,9 @@ impl fmt::Display for Case {
             for step in part(&schedule.steps, &submission.steps) {
                 for barrier in part(&schedule.barriers, &step.barriers) {
                     write!(f, "    {} -> {}", show_scope(barrier.source), show_scope(barrier.destination))?;
-                    if let BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer } = barrier.target {
+                    if let BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer } =
+                        barrier.target
+                    {
                         write!(f, " {} {old_layout:?} -> {new_layout:?}", show_range(resource, range))?;
                         transfer.map_or(Ok(()), |(from, to)| write!(f, ", {from:?} -> {to:?}"))?;
                     }

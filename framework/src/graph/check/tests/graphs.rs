@@ -137,8 +137,11 @@ impl Builder<'_> {
             matches!(kind, Kind::MultisampledColor | Kind::MultisampledDepth)
         } else {
             let multisampled = one_in(self.rng, 3);
-            let (color_kind, depth_kind) =
-                if multisampled { (Kind::MultisampledColor, Kind::MultisampledDepth) } else { (Kind::Color, Kind::Depth) };
+            let (color_kind, depth_kind) = if multisampled {
+                (Kind::MultisampledColor, Kind::MultisampledDepth)
+            } else {
+                (Kind::Color, Kind::Depth)
+            };
             let colors = (0..pick(self.rng, &[0, 1, 1, 1, 2])).map(|location| (Role::Color(location), color_kind));
             for (role, kind) in colors.chain(self.rng.bool().then_some((Role::Depth, depth_kind))) {
                 if let Some(image) = self.choose(|other| other == kind) {
@@ -205,7 +208,10 @@ impl Builder<'_> {
         } else {
             (self.progress * count as f32) as usize + count - 1 + self.rng.usize(..3)
         };
-        (start..start + count).map(|index| index % count).find(|&index| suits(self.resources[index].kind)).map(|index| index as u32)
+        (start..start + count)
+            .map(|index| index % count)
+            .find(|&index| suits(self.resources[index].kind))
+            .map(|index| index as u32)
     }
 
     fn range(&mut self, resource: u32) -> Subresources {
@@ -250,7 +256,10 @@ fn transfer_access(rng: &mut Rng, kind: Kind, asynchronous: bool, effect: Effect
 fn shader_access(rng: &mut Rng, kind: Kind, pass: PassKind, effect: Effect) -> (Scope, L) {
     let stages = match pass {
         PassKind::Compute => S::COMPUTE_SHADER,
-        _ => pick(rng, &[S::FRAGMENT_SHADER, S::FRAGMENT_SHADER, S::VERTEX_SHADER, S::VERTEX_SHADER | S::FRAGMENT_SHADER]),
+        _ => pick(
+            rng,
+            &[S::FRAGMENT_SHADER, S::FRAGMENT_SHADER, S::VERTEX_SHADER, S::VERTEX_SHADER | S::FRAGMENT_SHADER],
+        ),
     };
     let in_shader = |access: A| Scope::new(stages, access);
     let (storage_read, storage_write) = (in_shader(A::SHADER_STORAGE_READ), in_shader(A::SHADER_STORAGE_WRITE));

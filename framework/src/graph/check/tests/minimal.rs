@@ -1,5 +1,5 @@
 //! Schedules in which every barrier, wait, mask bit and placement is needed by construction, so
-//! that the checker must catch every mutant. Each step is the only link between two passes.
+//! that the checker must catch every mutant.
 
 use std::collections::BTreeSet;
 

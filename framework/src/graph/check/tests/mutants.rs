@@ -79,13 +79,19 @@ impl Mutants {
 
     fn of_barrier(&mut self, case: &Case, index: usize, queue: Queue) {
         let barrier = case.schedule.barriers[index];
-        let mut replace = |fault, mutated: Barrier| self.add(fault, move |case| case.schedule.barriers[index] = mutated);
+        let mut replace =
+            |fault, mutated: Barrier| self.add(fault, move |case| case.schedule.barriers[index] = mutated);
         let fault = match barrier.target {
             BarrierTarget::Resource { transfer: Some(_), .. } => Fault::TransferHalfDeleted,
-            BarrierTarget::Resource { old_layout, new_layout, .. } if old_layout != new_layout => Fault::TransitionDeleted,
+            BarrierTarget::Resource { old_layout, new_layout, .. } if old_layout != new_layout => {
+                Fault::TransitionDeleted
+            }
             _ => Fault::BarrierDeleted,
         };
-        replace(fault, Barrier { source: Scope::NONE, destination: Scope::NONE, target: BarrierTarget::Global, ..barrier });
+        replace(
+            fault,
+            Barrier { source: Scope::NONE, destination: Scope::NONE, target: BarrierTarget::Global, ..barrier },
+        );
         for (fault, source) in narrowed(barrier.source, queue, case) {
             replace(fault, Barrier { source, ..barrier });
         }
@@ -110,11 +116,13 @@ impl Mutants {
     /// Moves a resource onto each other one of its heap. It stays aligned and inside the heap, so
     /// that only the sharing can be wrong.
     fn of_placements(&mut self, case: &Case) {
-        let placed = || (0..).zip(&case.memory.placements).filter_map(|(index, placement)| Some((index, (*placement)?)));
+        let placed =
+            || (0..).zip(&case.memory.placements).filter_map(|(index, placement)| Some((index, (*placement)?)));
         for (moved, from) in placed() {
             let needs = case.needs[moved];
             for (other, onto) in placed().filter(|(_, onto)| onto.heap == from.heap) {
-                let overlaps = |offset: u64| offset < onto.offset + case.needs[other].size && onto.offset < offset + needs.size;
+                let overlaps =
+                    |offset: u64| offset < onto.offset + case.needs[other].size && onto.offset < offset + needs.size;
                 let offset = onto.offset / needs.alignment * needs.alignment;
                 let fits = offset + needs.size <= case.memory.heaps[from.heap as usize].size;
                 if fits && overlaps(offset) && !overlaps(from.offset) {

@@ -41,7 +41,12 @@ struct Link {
 
 enum Maker {
     /// Those of one step with the same `group` are one use, or one attachment, and never conflict.
-    Command { queue: Queue, stage: Stages, accesses: Accesses, group: u32 },
+    Command {
+        queue: Queue,
+        stage: Stages,
+        accesses: Accesses,
+        group: u32,
+    },
     Barrier(usize),
     /// The upload or the presentation engine, and the waits for it.
     Outside(Vec<usize>),
@@ -154,7 +159,8 @@ impl History {
                 self.add_passes(frame, case, queue, step);
             }
             self.time += 1;
-            let signal = self.add_link(Link { queue, first: !0, waits_for_all: true, flushes: !0, ..Link::default() }, &[]);
+            let signal =
+                self.add_link(Link { queue, first: !0, waits_for_all: true, flushes: !0, ..Link::default() }, &[]);
             self.signals.push((signal, submission.signal));
         }
     }
@@ -192,7 +198,8 @@ impl History {
         let (first, second) = (source.with_earlier() | UNSTAGED, destination.with_later());
         let (flushes, shows) = (source.accesses, destination.accesses);
         let waits_for_all = source.with_earlier() & UNSTAGED != 0;
-        let link = Link { queue, first, second, waits_for_all, flushes, shows, target: target.clone(), ..Link::default() };
+        let link =
+            Link { queue, first, second, waits_for_all, flushes, shows, target: target.clone(), ..Link::default() };
         let link = self.add_link(link, &[]);
         if let Some(place) = target.filter(|_| writes) {
             self.events.push(Event { maker: Maker::Barrier(link), time: self.time, place });
@@ -211,9 +218,11 @@ impl History {
                 _ => used.scope,
             };
             let meaning = meaning(case, queue, scope);
-            let mut made: Vec<_> = each_bit(meaning.stages).map(|stage| (stage, meaning.accesses & made_in(stage))).collect();
+            let mut made: Vec<_> =
+                each_bit(meaning.stages).map(|stage| (stage, meaning.accesses & made_in(stage))).collect();
             made.retain(|&(_, accesses)| accesses != 0);
-            let resolves_depth = attachments.iter().any(|it| structure.uses[it.first_use as usize].role == Role::DepthResolve);
+            let resolves_depth =
+                attachments.iter().any(|it| structure.uses[it.first_use as usize].role == Role::DepthResolve);
             if used.role == Role::Depth && resolves_depth && attachment.is_some_and(|it| it.store == Store::NONE) {
                 made.push((S::COLOR_ATTACHMENT_OUTPUT.as_raw(), 0));
             }
@@ -237,9 +246,9 @@ impl History {
             return false;
         }
         // Another write in between takes over the duty of flushing and showing, for what it covers.
-        let is_replaced = self.events[earlier + 1..later]
-            .iter()
-            .any(|event| event.time > a.time && event.time < b.time && event.place.meets(&a.place, page) && event.writes());
+        let is_replaced = self.events[earlier + 1..later].iter().any(|event| {
+            event.time > a.time && event.time < b.time && event.place.meets(&a.place, page) && event.writes()
+        });
         let flushed = a.writes() && !is_replaced;
         let shown = match b.maker {
             Maker::Command { accesses, .. } if flushed && a.place.identity == b.place.identity => accesses & !WRITES,

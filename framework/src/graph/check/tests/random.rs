@@ -48,20 +48,29 @@ fn check_frames(frames: &[Case]) {
     }
 }
 
+type Feature = (&'static str, fn(&Case) -> bool);
+
 /// What the graphs must give the planner cause to do, or they would prove little.
-const FEATURES: [(&str, fn(&Case) -> bool); 9] = [
+const FEATURES: [Feature; 9] = [
     ("a culled pass", |case| case.schedule.passes.len() < case.structure.passes.len()),
     ("reordered passes", |case| !case.schedule.passes.is_sorted()),
-    ("a merged scope", |case| case.schedule.steps.iter().any(|step| step.passes.len() > 1 && !step.attachments.is_empty())),
+    ("a merged scope", |case| {
+        case.schedule.steps.iter().any(|step| step.passes.len() > 1 && !step.attachments.is_empty())
+    }),
     ("a dropped store", |case| case.schedule.attachments.iter().any(|attachment| attachment.store == Store::DONT_CARE)),
     ("a resolve", |case| {
         let role = |first_use: u32| case.structure.uses[first_use as usize].role;
-        case.schedule.attachments.iter().any(|it| matches!(role(it.first_use), Role::ColorResolve(_) | Role::DepthResolve))
+        case.schedule
+            .attachments
+            .iter()
+            .any(|it| matches!(role(it.first_use), Role::ColorResolve(_) | Role::DepthResolve))
     }),
     ("reused memory", |case| case.schedule.barriers.iter().any(|barrier| barrier.cause.hazard == Hazard::MemoryReuse)),
     ("an async pass", |case| {
         let on_compute = case.schedule.submissions.iter().filter(|submission| submission.queue == Queue::Compute);
-        on_compute.flat_map(|submission| part(&case.schedule.steps, &submission.steps)).any(|step| !step.passes.is_empty())
+        on_compute
+            .flat_map(|submission| part(&case.schedule.steps, &submission.steps))
+            .any(|step| !step.passes.is_empty())
     }),
     ("an ownership transfer", |case| {
         case.schedule.barriers.iter().any(|it| matches!(it.target, BarrierTarget::Resource { transfer: Some(_), .. }))

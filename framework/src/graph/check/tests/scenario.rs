@@ -103,7 +103,8 @@ impl World {
             max_heap_size: pick(rng, &[1 << 30, 1 << 30, 1 << 17]),
         };
         let has_history = one_in(rng, 3);
-        let mut world = Self { device, memory_types, externals: Vec::new(), has_history, timelines: [0; 3], next_id: 0 };
+        let mut world =
+            Self { device, memory_types, externals: Vec::new(), has_history, timelines: [0; 3], next_id: 0 };
         if has_history {
             let resource = Resource::random(rng, Lifetime::External);
             world.externals = vec![world.fresh(rng, resource), world.fresh(rng, resource)];
