@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use stagger_api::Scope;
 use stagger_api::vk::{
-    AccessFlags2 as Flags, AttachmentLoadOp as Load, AttachmentStoreOp as Store,
-    PipelineStageFlags2 as Stages,
+    AccessFlags2 as Flags, AttachmentLoadOp as Load, AttachmentStoreOp as Store, PipelineStageFlags2 as Stages,
 };
 
 use super::context::Context;
@@ -23,16 +22,10 @@ pub(super) struct Attachments {
     pub discards: Vec<bool>,
 }
 
-pub(super) fn attachments(
-    context: &Context,
-    steps: &Steps,
-    result_needed: Vec<bool>,
-) -> Attachments {
+pub(super) fn attachments(context: &Context, steps: &Steps, result_needed: Vec<bool>) -> Attachments {
     let uses = &context.structure.uses;
     let infer = context.optimizations.load_store_inference;
-    let mut defined = context
-        .cells
-        .flags(context.structure, Lifetime::is_external);
+    let mut defined = context.cells.flags(context.structure, Lifetime::is_external);
     let mut list: Vec<Attachment> = Vec::new();
     let mut ranges = vec![0..0; steps.list.len()];
     let mut discards = vec![false; uses.len()];
@@ -42,18 +35,11 @@ pub(super) fn attachments(
             for (index, usage, block) in context.uses(pass) {
                 discards[index as usize] = usage.effect.replaces_contents();
                 if usage.role != Role::Plain {
-                    let known = list[start..]
-                        .iter()
-                        .position(|a| uses[a.first_use as usize].role == usage.role);
+                    let known = list[start..].iter().position(|a| uses[a.first_use as usize].role == usage.role);
                     let slot = known.map_or(list.len(), |offset| start + offset);
                     if known.is_none() {
-                        let load =
-                            load_op(usage, block.into_iter().any(|cell| defined[cell]), infer);
-                        list.push(Attachment {
-                            first_use: index,
-                            load,
-                            store: Store::STORE,
-                        });
+                        let load = load_op(usage, block.into_iter().any(|cell| defined[cell]), infer);
+                        list.push(Attachment { first_use: index, load, store: Store::STORE });
                     }
                     let attachment = &mut list[slot];
                     attachment.store = store_op(usage, result_needed[index as usize] || !infer);
@@ -66,20 +52,12 @@ pub(super) fn attachments(
         }
         ranges[step as usize] = start as u32..list.len() as u32;
     }
-    Attachments {
-        list,
-        ranges,
-        discards,
-    }
+    Attachments { list, ranges, discards }
 }
 
 fn load_op(usage: &Use, defined: bool, infer: bool) -> Load {
     if matches!(usage.role, Role::ColorResolve(_) | Role::DepthResolve) {
-        return if usage.effect.replaces_contents() {
-            Load::DONT_CARE
-        } else {
-            Load::LOAD
-        };
+        return if usage.effect.replaces_contents() { Load::DONT_CARE } else { Load::LOAD };
     }
     match usage.effect {
         Effect::Clear => Load::CLEAR,
@@ -103,28 +81,19 @@ fn store_op(usage: &Use, keep: bool) -> Store {
 pub(super) fn implied_scope(usage: &Use, discards: bool, siblings: &[Use]) -> Scope {
     let only_if = |condition: bool, scope: Scope| if condition { scope } else { Scope::NONE };
     let color = |access| Scope::new(Stages::COLOR_ATTACHMENT_OUTPUT, access);
-    let depth = |access| {
-        Scope::new(
-            Stages::EARLY_FRAGMENT_TESTS | Stages::LATE_FRAGMENT_TESTS,
-            access,
-        )
-    };
+    let depth = |access| Scope::new(Stages::EARLY_FRAGMENT_TESTS | Stages::LATE_FRAGMENT_TESTS, access);
     let resolved_to = |role| siblings.iter().any(|sibling| sibling.role == role);
     let writes = usage.effect.changes_contents();
     match usage.role {
         Role::Plain => Scope::NONE,
         Role::Color(location) => {
             let reads = !discards || resolved_to(Role::ColorResolve(location));
-            only_if(reads, color(Flags::COLOR_ATTACHMENT_READ))
-                | only_if(writes, color(Flags::COLOR_ATTACHMENT_WRITE))
+            only_if(reads, color(Flags::COLOR_ATTACHMENT_READ)) | only_if(writes, color(Flags::COLOR_ATTACHMENT_WRITE))
         }
         Role::Depth => {
             depth(Flags::DEPTH_STENCIL_ATTACHMENT_READ)
                 | only_if(writes, depth(Flags::DEPTH_STENCIL_ATTACHMENT_WRITE))
-                | only_if(
-                    resolved_to(Role::DepthResolve),
-                    color(Flags::COLOR_ATTACHMENT_READ),
-                )
+                | only_if(resolved_to(Role::DepthResolve), color(Flags::COLOR_ATTACHMENT_READ))
         }
         Role::ColorResolve(_) | Role::DepthResolve => color(Flags::COLOR_ATTACHMENT_WRITE),
     }

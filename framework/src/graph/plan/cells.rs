@@ -41,11 +41,7 @@ impl IntoIterator for Block {
     #[inline]
     fn into_iter(self) -> BlockCells {
         let next = self.first as usize;
-        BlockCells {
-            block: self,
-            next,
-            row_end: next + usize::from(self.columns),
-        }
+        BlockCells { block: self, next, row_end: next + usize::from(self.columns) }
     }
 }
 
@@ -82,35 +78,17 @@ impl Cells {
         for (resource, node) in (0..).zip(&structure.resources) {
             let first_cut = (boundaries.len() - rest.len()) as u32;
             let [rows, columns] = [Axis::Mips, Axis::Layers].map(|axis| {
-                let cuts = rest
-                    .iter()
-                    .take_while(|cut| (cut.0, cut.1) == (resource, axis))
-                    .count();
+                let cuts = rest.iter().take_while(|cut| (cut.0, cut.1) == (resource, axis)).count();
                 rest = &rest[cuts..];
                 (cuts.max(2) - 1) as u16
             });
             let whole = Subresources::whole(node.mips, node.layers);
-            grids.push(Grid {
-                whole,
-                first_cell: count,
-                first_cut,
-                rows,
-                columns,
-            });
+            grids.push(Grid { whole, first_cell: count, first_cut, rows, columns });
             count += u32::from(rows) * u32::from(columns);
         }
         let cuts = boundaries.iter().map(|cut| cut.2).collect();
-        let mut cells = Self {
-            grids,
-            cuts,
-            blocks: Vec::new(),
-            count: count as usize,
-        };
-        cells.blocks = structure
-            .uses
-            .iter()
-            .map(|usage| cells.locate(usage))
-            .collect();
+        let mut cells = Self { grids, cuts, blocks: Vec::new(), count: count as usize };
+        cells.blocks = structure.uses.iter().map(|usage| cells.locate(usage)).collect();
         cells
     }
 
@@ -125,18 +103,8 @@ impl Cells {
 
     #[inline]
     pub fn of_resource(&self, resource: u32) -> Block {
-        let Grid {
-            first_cell,
-            rows,
-            columns,
-            ..
-        } = self.grids[resource as usize];
-        Block {
-            first: first_cell,
-            rows,
-            columns,
-            stride: columns,
-        }
+        let Grid { first_cell, rows, columns, .. } = self.grids[resource as usize];
+        Block { first: first_cell, rows, columns, stride: columns }
     }
 
     #[inline]
@@ -150,9 +118,7 @@ impl Cells {
         let mut flags = vec![false; self.count];
         for (resource, node) in (0..).zip(&structure.resources) {
             if test(node.lifetime) {
-                self.of_resource(resource)
-                    .into_iter()
-                    .for_each(|cell| flags[cell] = true);
+                self.of_resource(resource).into_iter().for_each(|cell| flags[cell] = true);
             }
         }
         flags
@@ -166,10 +132,7 @@ impl Cells {
         }
         let (mips, layers) = self.cuts_of(grid);
         let index = cell - grid.first_cell as usize;
-        let (row, column) = (
-            index / usize::from(grid.columns),
-            index % usize::from(grid.columns),
-        );
+        let (row, column) = (index / usize::from(grid.columns), index % usize::from(grid.columns));
         Subresources {
             first_mip: mips[row],
             mips: mips[row + 1] - mips[row],
@@ -179,8 +142,7 @@ impl Cells {
     }
 
     fn cuts_of(&self, grid: &Grid) -> (&[u16], &[u16]) {
-        let (mips, rest) =
-            self.cuts[grid.first_cut as usize..].split_at(usize::from(grid.rows) + 1);
+        let (mips, rest) = self.cuts[grid.first_cut as usize..].split_at(usize::from(grid.rows) + 1);
         (mips, &rest[..=usize::from(grid.columns)])
     }
 
@@ -192,20 +154,12 @@ impl Cells {
         let (mips, layers) = self.cuts_of(grid);
         let span = |cuts: &[u16], first: u16, count: u16| {
             let start = cuts.partition_point(|&cut| cut < first);
-            (
-                start as u32,
-                (cuts.partition_point(|&cut| cut < first + count) - start) as u16,
-            )
+            (start as u32, (cuts.partition_point(|&cut| cut < first + count) - start) as u16)
         };
         let (row, rows) = span(mips, usage.range.first_mip, usage.range.mips);
         let (column, columns) = span(layers, usage.range.first_layer, usage.range.layers);
         let first = grid.first_cell + row * u32::from(grid.columns) + column;
-        Block {
-            first,
-            rows,
-            columns,
-            stride: grid.columns,
-        }
+        Block { first, rows, columns, stride: grid.columns }
     }
 }
 
@@ -221,11 +175,7 @@ fn boundaries(structure: &Structure) -> Vec<(u32, Axis, u16)> {
         let node = &structure.resources[usage.resource as usize];
         Subresources::whole(node.mips, node.layers)
     };
-    let mut partial = structure
-        .uses
-        .iter()
-        .filter(|usage| usage.range != whole(usage))
-        .peekable();
+    let mut partial = structure.uses.iter().filter(|usage| usage.range != whole(usage)).peekable();
     let mut cuts = Vec::new();
     if partial.peek().is_none() {
         return cuts;
@@ -237,11 +187,7 @@ fn boundaries(structure: &Structure) -> Vec<(u32, Axis, u16)> {
                 (usage.resource, Axis::Mips, range.first_mip),
                 (usage.resource, Axis::Mips, range.first_mip + range.mips),
                 (usage.resource, Axis::Layers, range.first_layer),
-                (
-                    usage.resource,
-                    Axis::Layers,
-                    range.first_layer + range.layers,
-                ),
+                (usage.resource, Axis::Layers, range.first_layer + range.layers),
             ]);
         }
     }
@@ -253,11 +199,7 @@ fn boundaries(structure: &Structure) -> Vec<(u32, Axis, u16)> {
 /// Per resource, false for an external one that is only read, and in one layout. That stays one
 /// cell, since the state it leaves the frame in has to hold for all of it.
 fn changes(structure: &Structure) -> Vec<bool> {
-    let mut changes: Vec<_> = structure
-        .resources
-        .iter()
-        .map(|node| !node.lifetime.is_external())
-        .collect();
+    let mut changes: Vec<_> = structure.resources.iter().map(|node| !node.lifetime.is_external()).collect();
     let mut layouts: Vec<Option<vk::ImageLayout>> = vec![None; changes.len()];
     for usage in &structure.uses {
         let layout = *layouts[usage.resource as usize].get_or_insert(usage.layout);

@@ -11,11 +11,7 @@ pub(super) const PASS_QUEUES: [Queue; 2] = [Queue::Graphics, Queue::Compute];
 /// The other of the two queues that run passes.
 #[inline]
 pub(super) fn other(queue: Queue) -> Queue {
-    if queue == Queue::Graphics {
-        Queue::Compute
-    } else {
-        Queue::Graphics
-    }
+    if queue == Queue::Graphics { Queue::Compute } else { Queue::Graphics }
 }
 
 /// Stages with no access: an execution dependency.
@@ -49,9 +45,7 @@ impl Context<'_> {
     #[inline]
     pub fn uses(&self, pass: u32) -> impl Iterator<Item = (u32, &Use, Block)> {
         let indices = self.pass(pass).uses.clone();
-        indices
-            .zip(self.structure.uses_of(pass))
-            .map(|(index, usage)| (index, usage, self.cells.of_use(index)))
+        indices.zip(self.structure.uses_of(pass)).map(|(index, usage)| (index, usage, self.cells.of_use(index)))
     }
 
     /// The memory that the planner has to find for a resource.

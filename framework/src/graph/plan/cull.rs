@@ -15,9 +15,7 @@ pub(super) struct Survivors {
 
 pub(super) fn cull(context: &Context) -> Survivors {
     let structure = context.structure;
-    let mut needed = context
-        .cells
-        .flags(structure, |lifetime| lifetime != Lifetime::Transient);
+    let mut needed = context.cells.flags(structure, |lifetime| lifetime != Lifetime::Transient);
     let mut replaced_by = vec![None; needed.len()];
     let mut passes = Vec::with_capacity(structure.passes.len());
     let mut culled = Vec::new();
@@ -25,8 +23,7 @@ pub(super) fn cull(context: &Context) -> Survivors {
     for pass in (0..structure.passes.len() as u32).rev() {
         let mut survives = context.pass(pass).side_effects || !context.optimizations.culling;
         for (index, usage, block) in context.uses(pass) {
-            let is_needed =
-                usage.effect.changes_contents() && block.into_iter().any(|cell| needed[cell]);
+            let is_needed = usage.effect.changes_contents() && block.into_iter().any(|cell| needed[cell]);
             result_needed[index as usize] = is_needed;
             survives |= is_needed;
         }
@@ -45,31 +42,16 @@ pub(super) fn cull(context: &Context) -> Survivors {
     }
     passes.reverse();
     culled.reverse();
-    Survivors {
-        passes,
-        culled,
-        result_needed,
-    }
+    Survivors { passes, culled, result_needed }
 }
 
 fn reason(context: &Context, pass: u32, replaced_by: &[Option<u32>]) -> CullReason {
-    let written = || {
-        context
-            .uses(pass)
-            .filter(|(_, usage, _)| usage.effect.changes_contents())
-    };
+    let written = || context.uses(pass).filter(|(_, usage, _)| usage.effect.changes_contents());
     let overwritten = written().find_map(|(_, usage, block)| {
         let by = block.into_iter().find_map(|cell| replaced_by[cell])?;
-        Some(CullReason::Overwritten {
-            resource: usage.resource,
-            by,
-        })
+        Some(CullReason::Overwritten { resource: usage.resource, by })
     });
     overwritten
-        .or_else(|| {
-            written().next().map(|(_, usage, _)| CullReason::Unread {
-                resource: usage.resource,
-            })
-        })
+        .or_else(|| written().next().map(|(_, usage, _)| CullReason::Unread { resource: usage.resource }))
         .unwrap_or(CullReason::WritesNothing)
 }

@@ -46,10 +46,7 @@ impl Recent {
     }
 
     fn insert(&mut self, position: u32) {
-        *self = Self {
-            end: position + 1,
-            bits: self.seen_from(position + 1) | 1 << (WINDOW - 1),
-        };
+        *self = Self { end: position + 1, bits: self.seen_from(position + 1) | 1 << (WINDOW - 1) };
     }
 }
 
@@ -85,14 +82,7 @@ pub(super) fn dependencies(context: &Context, passes: &[u32]) -> Vec<Node> {
             side_effects[queue.index()].insert(position);
         }
         let feeds_compute = queue == Queue::Compute;
-        nodes.push(Node {
-            pass,
-            queue,
-            follows,
-            awaits: None,
-            awaited: false,
-            feeds_compute,
-        });
+        nodes.push(Node { pass, queue, follows, awaits: None, awaited: false, feeds_compute });
     }
     if nodes.iter().any(|node| node.feeds_compute) {
         mark_crossings(&mut nodes);
@@ -102,12 +92,7 @@ pub(super) fn dependencies(context: &Context, passes: &[u32]) -> Vec<Node> {
 
 fn mark_crossings(nodes: &mut [Node]) {
     for position in (0..nodes.len()).rev() {
-        let Node {
-            queue,
-            mut follows,
-            feeds_compute,
-            ..
-        } = nodes[position];
+        let Node { queue, mut follows, feeds_compute, .. } = nodes[position];
         while follows != 0 {
             let earlier = position + follows.trailing_zeros() as usize - WINDOW;
             follows &= follows - 1;

@@ -54,13 +54,7 @@ pub(super) enum Arrival {
 
 impl Draft {
     fn key(&self) -> (StepId, u32, Kind, vk::ImageLayout, vk::ImageLayout) {
-        (
-            self.step,
-            self.resource,
-            self.kind,
-            self.old_layout,
-            self.new_layout,
-        )
+        (self.step, self.resource, self.kind, self.old_layout, self.new_layout)
     }
 
     /// Takes in `next` if it does the same to the subresources that come straight after.
@@ -72,9 +66,7 @@ impl Draft {
         let (a, b) = (&mut self.range, next.range);
         if (a.first_mip, a.mips, a.first_layer + a.layers) == (b.first_mip, b.mips, b.first_layer) {
             a.layers += b.layers;
-        } else if (a.first_layer, a.layers, a.first_mip + a.mips)
-            == (b.first_layer, b.layers, b.first_mip)
-        {
+        } else if (a.first_layer, a.layers, a.first_mip + a.mips) == (b.first_layer, b.layers, b.first_mip) {
             a.mips += b.mips;
         } else {
             return false;
@@ -95,22 +87,8 @@ pub(super) fn coalesce(drafts: &mut Vec<Draft>, any_cut: bool) {
         }
         return;
     }
-    drafts.sort_by_key(|draft| {
-        (
-            draft.key(),
-            draft.range.first_mip,
-            draft.range.mips,
-            draft.range.first_layer,
-        )
-    });
+    drafts.sort_by_key(|draft| (draft.key(), draft.range.first_mip, draft.range.mips, draft.range.first_layer));
     drafts.dedup_by(|next, kept| kept.absorb(next));
-    drafts.sort_by_key(|draft| {
-        (
-            draft.key(),
-            draft.range.first_layer,
-            draft.range.layers,
-            draft.range.first_mip,
-        )
-    });
+    drafts.sort_by_key(|draft| (draft.key(), draft.range.first_layer, draft.range.layers, draft.range.first_mip));
     drafts.dedup_by(|next, kept| kept.absorb(next));
 }

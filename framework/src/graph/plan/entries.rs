@@ -33,39 +33,18 @@ pub(super) struct Entry {
 
 /// The owner, if the resource is exclusive to a family other than that of `queue`.
 #[inline]
-fn foreign_owner(
-    state: &ResourceState,
-    concurrent: bool,
-    queue: Queue,
-    families: &Families,
-) -> Option<Queue> {
-    let owner = if families[state.owner.index()].is_some() {
-        state.owner
-    } else {
-        Queue::Graphics
-    };
+fn foreign_owner(state: &ResourceState, concurrent: bool, queue: Queue, families: &Families) -> Option<Queue> {
+    let owner = if families[state.owner.index()].is_some() { state.owner } else { Queue::Graphics };
     (!concurrent && families[owner.index()] != families[queue.index()]).then_some(owner)
 }
 
 /// Orders what comes next on `queue` after the state's writes, and perhaps its reads. Returns the
 /// source of the barrier that this takes, and raises `waits` for the other queues.
 #[inline]
-fn follow(
-    state: &ResourceState,
-    queue: Queue,
-    reads_too: bool,
-    waits: &mut TimelineValues,
-) -> Scope {
+fn follow(state: &ResourceState, queue: Queue, reads_too: bool, waits: &mut TimelineValues) -> Scope {
     let mut source = Scope::NONE;
     for (index, wait) in waits.iter_mut().enumerate() {
-        let (write, read) = (
-            state.writes[index],
-            if reads_too {
-                state.reads[index]
-            } else {
-                LastUse::default()
-            },
-        );
+        let (write, read) = (state.writes[index], if reads_too { state.reads[index] } else { LastUse::default() });
         if index != queue.index() {
             *wait = (*wait).max(write.value).max(read.value);
             continue;
@@ -81,27 +60,9 @@ fn follow(
 }
 
 impl Entry {
-    pub fn new(
-        draft: &Draft,
-        arrival: Arrival,
-        node: &ResourceNode,
-        queue: Queue,
-        step: u32,
-    ) -> Self {
-        let Draft {
-            resource,
-            range,
-            new_layout: layout,
-            destination,
-            precedes_change,
-            shared,
-            ..
-        } = *draft;
-        let ResourceNode {
-            is_image,
-            concurrent,
-            ..
-        } = *node;
+    pub fn new(draft: &Draft, arrival: Arrival, node: &ResourceNode, queue: Queue, step: u32) -> Self {
+        let Draft { resource, range, new_layout: layout, destination, precedes_change, shared, .. } = *draft;
+        let ResourceNode { is_image, concurrent, .. } = *node;
         Self {
             step,
             resource,
@@ -125,8 +86,7 @@ impl Entry {
 
     #[inline]
     fn discards(&self, state: &ResourceState) -> bool {
-        self.arrival == Arrival::Discards
-            || (self.is_image && state.layout == ImageLayout::UNDEFINED)
+        self.arrival == Arrival::Discards || (self.is_image && state.layout == ImageLayout::UNDEFINED)
     }
 
     /// The queue that has to release the range first.
@@ -145,8 +105,7 @@ impl Entry {
     /// A bit for each queue that needs a leading submission for this entry.
     #[inline]
     pub fn leading_queues(&self, state: &ResourceState, families: &Families) -> u8 {
-        self.releaser(state, families)
-            .map_or(0, |queue| 1 << queue.index())
+        self.releaser(state, families).map_or(0, |queue| 1 << queue.index())
             | u8::from(self.changes_early(state, families)) << self.queue.index()
     }
 
@@ -162,10 +121,7 @@ impl Entry {
         if self.releaser(state, families) == Some(queue) {
             let target = self.target(state.layout, Some((queue, self.queue)));
             let barrier = self.barrier(follow(state, queue, true, waits), target, Hazard::Release);
-            Some(Barrier {
-                destination: ALL_STAGES,
-                ..barrier
-            })
+            Some(Barrier { destination: ALL_STAGES, ..barrier })
         } else if queue == self.queue && self.changes_early(state, families) {
             self.change(state, families, leading, waits)
         } else {
@@ -188,11 +144,7 @@ impl Entry {
                 waits[leader] = waits[leader].max(leading[leader]);
                 return None;
             }
-            return if self.shared {
-                None
-            } else {
-                self.change(state, families, leading, waits)
-            };
+            return if self.shared { None } else { self.change(state, families, leading, waits) };
         }
         let (seen, wanted) = (state.reads[self.queue.index()], self.destination);
         // Reads in all stages are those of untracked users, which promise nothing.
@@ -204,11 +156,7 @@ impl Entry {
             return None;
         }
         let source = follow(state, self.queue, self.precedes_change, waits);
-        let target = if self.is_image {
-            self.target(self.layout, None)
-        } else {
-            BarrierTarget::Global
-        };
+        let target = if self.is_image { self.target(self.layout, None) } else { BarrierTarget::Global };
         let mut barrier = self.barrier(source, target, Hazard::EarlierFrame);
         if seen.value != 0 && !self.precedes_change {
             barrier.destination = wanted | seen.scope;
@@ -233,80 +181,38 @@ impl Entry {
             return (!source.stages.is_empty())
                 .then(|| self.barrier(source, BarrierTarget::Global, Hazard::EarlierFrame));
         }
-        let old_layout = if self.discards(state) {
-            ImageLayout::UNDEFINED
-        } else {
-            state.layout
-        };
+        let old_layout = if self.discards(state) { ImageLayout::UNDEFINED } else { state.layout };
         Some(self.barrier(source, self.target(old_layout, None), Hazard::EarlierFrame))
     }
 
     #[inline]
     fn target(&self, old_layout: ImageLayout, transfer: Option<(Queue, Queue)>) -> BarrierTarget {
-        let Self {
-            resource,
-            range,
-            layout: new_layout,
-            ..
-        } = *self;
-        BarrierTarget::Resource {
-            resource,
-            range,
-            old_layout,
-            new_layout,
-            transfer,
-        }
+        let Self { resource, range, layout: new_layout, .. } = *self;
+        BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer }
     }
 
     #[inline]
     fn barrier(&self, source: Scope, target: BarrierTarget, hazard: Hazard) -> Barrier {
-        let cause = Cause {
-            hazard,
-            resource: Some(self.resource),
-            after: None,
-        };
-        Barrier {
-            source,
-            destination: self.destination,
-            target,
-            cause,
-        }
+        let cause = Cause { hazard, resource: Some(self.resource), after: None };
+        Barrier { source, destination: self.destination, target, cause }
     }
 }
 
 impl Exit {
     /// `value` gives the timeline value at which a step of a queue has finished.
     #[inline]
-    pub fn apply(
-        &self,
-        state: &mut ResourceState,
-        families: &Families,
-        value: impl Fn(Queue, &Trace) -> u64,
-    ) {
+    pub fn apply(&self, state: &mut ResourceState, families: &Families, value: impl Fn(Queue, &Trace) -> u64) {
         let add = |to: &mut LastUse, more: LastUse| {
             if more.value != 0 {
-                let scope = if to.value == 0 {
-                    more.scope
-                } else {
-                    to.scope | more.scope
-                };
-                *to = LastUse {
-                    value: to.value.max(more.value),
-                    scope,
-                };
+                let scope = if to.value == 0 { more.scope } else { to.scope | more.scope };
+                *to = LastUse { value: to.value.max(more.value), scope };
             }
         };
-        let as_write = |read: LastUse| LastUse {
-            scope: execution(read.scope.stages),
-            ..read
-        };
+        let as_write = |read: LastUse| LastUse { scope: execution(read.scope.stages), ..read };
         let last_use = |queue: Queue, traces: &[Trace; 2]| {
             let trace = &traces[queue.index()];
             if trace.happened() {
-                LastUse {
-                    value: value(queue, trace),
-                    scope: trace.scope,
-                }
+                LastUse { value: value(queue, trace), scope: trace.scope }
             } else {
                 LastUse::default()
             }
@@ -321,24 +227,14 @@ impl Exit {
             }
             EarlierUses::Kept => {}
             EarlierUses::Mixed => {
-                for (write, read) in state
-                    .writes
-                    .iter_mut()
-                    .zip(std::mem::take(&mut state.reads))
-                {
+                for (write, read) in state.writes.iter_mut().zip(std::mem::take(&mut state.reads)) {
                     add(write, as_write(read));
                 }
             }
         }
         for queue in PASS_QUEUES {
-            add(
-                &mut state.writes[queue.index()],
-                last_use(queue, &self.writes),
-            );
-            add(
-                &mut state.reads[queue.index()],
-                last_use(queue, &self.reads),
-            );
+            add(&mut state.writes[queue.index()], last_use(queue, &self.writes));
+            add(&mut state.reads[queue.index()], last_use(queue, &self.reads));
         }
         state.layout = self.layout;
         state.owner = self.owner;

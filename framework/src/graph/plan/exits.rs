@@ -46,11 +46,7 @@ pub(super) fn close(context: &Context, steps: &Steps, tracker: &mut Tracker) -> 
         let closing = |queue, layout, scope| Touch {
             resource,
             queue,
-            trace: Trace {
-                step: steps.closing(queue),
-                pass: 0,
-                scope,
-            },
+            trace: Trace { step: steps.closing(queue), pass: 0, scope },
             layout,
             writes: false,
             discards: false,
@@ -58,29 +54,19 @@ pub(super) fn close(context: &Context, steps: &Steps, tracker: &mut Tracker) -> 
         };
         let touch = match (node.lifetime, tracker.last_uses[resource as usize]) {
             (Lifetime::Transient, _) | (Lifetime::External, None) => continue,
-            (Lifetime::Presented, _) => {
-                closing(Queue::Graphics, ImageLayout::PRESENT_SRC_KHR, ALL_STAGES)
-            }
+            (Lifetime::Presented, _) => closing(Queue::Graphics, ImageLayout::PRESENT_SRC_KHR, ALL_STAGES),
             // The frame must not finish before an earlier frame's write does.
-            (Lifetime::HostRead, None) => Touch {
-                idle: false,
-                ..closing(Queue::Graphics, ImageLayout::UNDEFINED, ALL_STAGES)
-            },
+            (Lifetime::HostRead, None) => {
+                Touch { idle: false, ..closing(Queue::Graphics, ImageLayout::UNDEFINED, ALL_STAGES) }
+            }
             (_, Some((step, index))) => {
                 let usage = &context.structure.uses[index as usize];
-                closing(
-                    steps.queue(step),
-                    usage.layout,
-                    execution(usage.scope.stages),
-                )
+                closing(steps.queue(step), usage.layout, execution(usage.scope.stages))
             }
         };
         for cell in context.cells.of_resource(resource) {
             let state = &tracker.cells[cell];
-            if !state.is_used()
-                || state.layout != touch.layout
-                || tracker.changes_family(resource, cell, touch.queue)
-            {
+            if !state.is_used() || state.layout != touch.layout || tracker.changes_family(resource, cell, touch.queue) {
                 tracker.touch(cell, &touch);
             }
             if node.lifetime == Lifetime::HostRead {
@@ -97,25 +83,13 @@ pub(super) fn close(context: &Context, steps: &Steps, tracker: &mut Tracker) -> 
 fn show_to_host(tracker: &mut Tracker, cell: usize, mut touch: Touch) {
     let state = &tracker.cells[cell];
     let written_here = state.owner == touch.queue && !state.write.scope.access.is_empty();
-    let source = if written_here {
-        state.write
-    } else {
-        Trace {
-            scope: Scope::ALL,
-            ..Trace::default()
-        }
-    };
+    let source = if written_here { state.write } else { Trace { scope: Scope::ALL, ..Trace::default() } };
     touch.trace.scope = HOST_READ;
     let draft = tracker.draft(cell, &touch, Kind::Plain, Hazard::HostRead, source);
     tracker.drafts.push(draft);
 }
 
-pub(super) fn summarize(
-    context: &Context,
-    cells: &[CellState],
-    waits: &Waits,
-    touch: &Touch,
-) -> Exit {
+pub(super) fn summarize(context: &Context, cells: &[CellState], waits: &Waits, touch: &Touch) -> Exit {
     let (resource, node) = (touch.resource, context.resource(touch.resource));
     let mut exit = Exit {
         resource,
@@ -136,11 +110,7 @@ pub(super) fn summarize(
         }
         exit.writes[state.owner.index()].add(write);
         if !state.write.happened() {
-            exit.earlier_uses = if single {
-                EarlierUses::Kept
-            } else {
-                EarlierUses::Mixed
-            };
+            exit.earlier_uses = if single { EarlierUses::Kept } else { EarlierUses::Mixed };
         }
         if single {
             exit.reads = state.reads;

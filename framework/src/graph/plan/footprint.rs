@@ -45,27 +45,13 @@ impl Footprint {
             }
         }
         let used = (0..first.len()).filter(|&resource| first[resource] != u32::MAX);
-        let spans = used.map(|resource| {
-            (
-                first[resource],
-                last[resource],
-                context.transient_bytes(resource as u32),
-            )
-        });
-        Self {
-            live: live_bytes(length, spans),
-            fresh,
-            first,
-        }
+        let spans = used.map(|resource| (first[resource], last[resource], context.transient_bytes(resource as u32)));
+        Self { live: live_bytes(length, spans), fresh, first }
     }
 
     /// The most that may be live at once. The slack lets small buffers move freely.
     pub fn budget(&self, context: &Context) -> u64 {
         let peak = self.live.iter().copied().max().unwrap_or(0);
-        if context.optimizations.aliasing {
-            peak + peak / 32
-        } else {
-            u64::MAX
-        }
+        if context.optimizations.aliasing { peak + peak / 32 } else { u64::MAX }
     }
 }

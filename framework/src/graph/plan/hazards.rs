@@ -42,10 +42,7 @@ impl Trace {
     #[inline]
     pub fn add(&mut self, more: Self) {
         let latest = if more.step >= self.step { more } else { *self };
-        *self = Self {
-            scope: self.scope | more.scope,
-            ..latest
-        };
+        *self = Self { scope: self.scope | more.scope, ..latest };
     }
 }
 
@@ -81,10 +78,7 @@ impl CellState {
     pub fn outstanding(&self, queue: Queue) -> Trace {
         if self.is_read() {
             let reads = self.reads[queue.index()];
-            Trace {
-                scope: execution(reads.scope.stages),
-                ..reads
-            }
+            Trace { scope: execution(reads.scope.stages), ..reads }
         } else if self.owner == queue {
             self.write
         } else {
@@ -133,8 +127,7 @@ pub(super) fn track<'a>(context: &'a Context<'a>, steps: &Steps, discards: &[boo
         for &pass in steps.passes_of(step) {
             for (index, usage, block) in context.uses(pass) {
                 let discards = discards[index as usize];
-                let scope =
-                    usage.scope | implied_scope(usage, discards, context.structure.uses_of(pass));
+                let scope = usage.scope | implied_scope(usage, discards, context.structure.uses_of(pass));
                 let touch = Touch {
                     resource: usage.resource,
                     queue,
@@ -144,9 +137,7 @@ pub(super) fn track<'a>(context: &'a Context<'a>, steps: &Steps, discards: &[boo
                     discards,
                     idle: false,
                 };
-                block
-                    .into_iter()
-                    .for_each(|cell| tracker.touch(cell, &touch));
+                block.into_iter().for_each(|cell| tracker.touch(cell, &touch));
                 tracker.last_uses[usage.resource as usize] = Some((step, index));
             }
         }
@@ -158,9 +149,7 @@ impl Tracker<'_> {
     /// Whether `queue` cannot use the cell without taking it from the other family.
     #[inline]
     pub fn changes_family(&self, resource: u32, cell: usize, queue: Queue) -> bool {
-        self.cells[cell].owner != queue
-            && self.two_families
-            && !self.context.resource(resource).concurrent
+        self.cells[cell].owner != queue && self.two_families && !self.context.resource(resource).concurrent
     }
 
     #[inline]
@@ -172,9 +161,7 @@ impl Tracker<'_> {
             // An attachment of a later pass in the same rendering scope.
             self.widen(cell, touch);
             self.cells[cell].write.add(written(touch));
-        } else if touch.writes
-            || state.layout != touch.layout
-            || self.changes_family(touch.resource, cell, touch.queue)
+        } else if touch.writes || state.layout != touch.layout || self.changes_family(touch.resource, cell, touch.queue)
         {
             self.change(cell, touch);
         } else {
@@ -190,14 +177,8 @@ impl Tracker<'_> {
             _ if touch.discards => (Kind::Entry(Arrival::Discards), Hazard::EarlierFrame),
             _ => (Kind::Entry(Arrival::Keeps), Hazard::EarlierFrame),
         };
-        let draft = Draft {
-            precedes_change: touch.writes,
-            ..self.draft(cell, touch, kind, hazard, Trace::default())
-        };
-        let gate = self.push(Draft {
-            old_layout: ImageLayout::UNDEFINED,
-            ..draft
-        });
+        let draft = Draft { precedes_change: touch.writes, ..self.draft(cell, touch, kind, hazard, Trace::default()) };
+        let gate = self.push(Draft { old_layout: ImageLayout::UNDEFINED, ..draft });
         self.restart(cell, touch, Some(gate));
         if lifetime.is_external() && !touch.writes {
             self.cells[cell].write = Trace::default();
@@ -214,13 +195,7 @@ impl Tracker<'_> {
             if let Some(leader) = state.gates[state.owner.index()] {
                 self.drafts[leader as usize].shared = true;
             }
-            let draft = self.draft(
-                cell,
-                touch,
-                Kind::Entry(Arrival::Follows),
-                Hazard::EarlierFrame,
-                write,
-            );
+            let draft = self.draft(cell, touch, Kind::Entry(Arrival::Follows), Hazard::EarlierFrame, write);
             self.cells[cell].gates[queue] = Some(self.push(draft));
         } else if state.owner == touch.queue {
             let draft = self.draft(cell, touch, Kind::Plain, Hazard::ReadAfterWrite, write);
@@ -234,10 +209,7 @@ impl Tracker<'_> {
     /// A write, a layout change or a change of owner: it follows every access so far.
     fn change(&mut self, cell: usize, touch: &Touch) {
         let state = self.cells[cell];
-        let (here, there) = (
-            state.outstanding(touch.queue),
-            state.outstanding(other(touch.queue)),
-        );
+        let (here, there) = (state.outstanding(touch.queue), state.outstanding(other(touch.queue)));
         self.follow(touch, there.step);
         if !state.write.happened() {
             for entry in state.gates.into_iter().flatten() {
@@ -253,16 +225,9 @@ impl Tracker<'_> {
         if !touch.writes && touch.queue == Queue::Compute && !here.happened() {
             // Were compute to change the layout, readers on graphics would have to wait for it.
             let draft = self.draft(cell, touch, Kind::Delegated, Hazard::LayoutChange, there);
-            let gate = self.push(Draft {
-                destination: ALL_STAGES,
-                ..draft
-            });
+            let gate = self.push(Draft { destination: ALL_STAGES, ..draft });
             self.cells[cell] = CellState {
-                write: Trace {
-                    step: there.step,
-                    pass: there.pass,
-                    scope: ALL_STAGES,
-                },
+                write: Trace { step: there.step, pass: there.pass, scope: ALL_STAGES },
                 reads: [Trace::default(), touch.trace],
                 gates: [Some(gate), None],
                 layout: touch.layout,
@@ -282,8 +247,7 @@ impl Tracker<'_> {
         if touch.discards && (changes_layout || changes_family) {
             draft.old_layout = ImageLayout::UNDEFINED;
         }
-        let gate =
-            (here.happened() || draft.old_layout != draft.new_layout).then(|| self.push(draft));
+        let gate = (here.happened() || draft.old_layout != draft.new_layout).then(|| self.push(draft));
         self.restart(cell, touch, gate);
     }
 
@@ -291,12 +255,7 @@ impl Tracker<'_> {
     #[inline]
     fn restart(&mut self, cell: usize, touch: &Touch, gate: Option<u32>) {
         let state = &mut self.cells[cell];
-        *state = CellState {
-            write: written(touch),
-            layout: touch.layout,
-            owner: touch.queue,
-            ..CellState::default()
-        };
+        *state = CellState { write: written(touch), layout: touch.layout, owner: touch.queue, ..CellState::default() };
         state.gates[touch.queue.index()] = gate;
         if !touch.writes {
             state.reads[touch.queue.index()] = touch.trace;
@@ -318,14 +277,7 @@ impl Tracker<'_> {
     }
 
     #[inline]
-    pub fn draft(
-        &self,
-        cell: usize,
-        touch: &Touch,
-        kind: Kind,
-        hazard: Hazard,
-        source: Trace,
-    ) -> Draft {
+    pub fn draft(&self, cell: usize, touch: &Touch, kind: Kind, hazard: Hazard, source: Trace) -> Draft {
         Draft {
             step: touch.trace.step,
             resource: touch.resource,
@@ -344,11 +296,7 @@ impl Tracker<'_> {
 
     #[inline]
     fn push(&mut self, draft: Draft) -> u32 {
-        if !self
-            .drafts
-            .last_mut()
-            .is_some_and(|last| last.absorb(&draft))
-        {
+        if !self.drafts.last_mut().is_some_and(|last| last.absorb(&draft)) {
             self.drafts.push(draft);
         }
         self.drafts.len() as u32 - 1
@@ -358,13 +306,6 @@ impl Tracker<'_> {
 #[inline]
 fn written(touch: &Touch) -> Trace {
     let scope = touch.trace.scope;
-    let access = if touch.writes {
-        scope.access & WRITES
-    } else {
-        Flags::NONE
-    };
-    Trace {
-        scope: Scope::new(scope.stages, access),
-        ..touch.trace
-    }
+    let access = if touch.writes { scope.access & WRITES } else { Flags::NONE };
+    Trace { scope: Scope::new(scope.stages, access), ..touch.trace }
 }

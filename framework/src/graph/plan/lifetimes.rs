@@ -53,21 +53,13 @@ impl Span {
     /// A span that comes after just those that both of these come after.
     pub fn beside(&self, other: &Self) -> Self {
         let last = [0, 1].map(|queue| self.last[queue].max(other.last[queue]));
-        Self {
-            last,
-            behind: [0, 1].map(|queue| self.behind[queue].min(other.behind[queue])),
-            ..*self
-        }
+        Self { last, behind: [0, 1].map(|queue| self.behind[queue].min(other.behind[queue])), ..*self }
     }
 
     /// The span of memory that `later` has taken over.
     pub fn then(&self, later: &Self) -> Self {
         let horizon = [0, 1].map(|queue| self.horizon[queue].min(later.horizon[queue]));
-        Self {
-            last: later.last,
-            horizon,
-            ..*self
-        }
+        Self { last: later.last, horizon, ..*self }
     }
 }
 
@@ -95,18 +87,9 @@ pub(super) fn lifetimes(
                 }
             }
             let unbounded = [StepId::MAX; 2];
-            let span = Span {
-                first: draft.step,
-                last: ends.map(|end| end.step),
-                behind: unbounded,
-                horizon: unbounded,
-            };
-            lives.push(Life {
-                resource,
-                starts: [NEVER; 2],
-                ends,
-                span,
-            });
+            let span =
+                Span { first: draft.step, last: ends.map(|end| end.step), behind: unbounded, horizon: unbounded };
+            lives.push(Life { resource, starts: [NEVER; 2], ends, span });
         }
         let Life { starts, span, .. } = &mut lives[indices[resource as usize] as usize];
         let queue = steps.queue(draft.step);
@@ -131,17 +114,8 @@ pub(super) struct HeapUse {
 
 impl HeapUse {
     pub fn new(lives: &[Life]) -> Self {
-        let first = |queue: usize| {
-            lives
-                .iter()
-                .map(|life| life.starts[queue])
-                .filter(|&step| step != NEVER)
-                .min()
-        };
+        let first = |queue: usize| lives.iter().map(|life| life.starts[queue]).filter(|&step| step != NEVER).min();
         let last = |queue: usize| lives.iter().map(|life| life.ends[queue].step).max();
-        Self {
-            first: [0, 1].map(|q| first(q).unwrap_or(NEVER)),
-            last: [0, 1].map(|q| last(q).unwrap_or(NEVER)),
-        }
+        Self { first: [0, 1].map(|q| first(q).unwrap_or(NEVER)), last: [0, 1].map(|q| last(q).unwrap_or(NEVER)) }
     }
 }

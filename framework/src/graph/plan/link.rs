@@ -26,11 +26,7 @@ const JOIN: Barrier = Barrier {
     source: Scope::ALL,
     destination: Scope::ALL,
     target: BarrierTarget::Global,
-    cause: Cause {
-        hazard: Hazard::EarlierFrame,
-        resource: None,
-        after: None,
-    },
+    cause: Cause { hazard: Hazard::EarlierFrame, resource: None, after: None },
 };
 
 struct Linker<'a> {
@@ -65,14 +61,8 @@ impl Plan {
         out.attachments.clone_from(&template.attachments);
         out.swapchain_syncs.clone_from(&template.swapchain_syncs);
 
-        let mut linker = Linker {
-            plan: self,
-            states,
-            out,
-            base: last_signalled,
-            waited: [[0; 3]; 3],
-            started: [false; 3],
-        };
+        let mut linker =
+            Linker { plan: self, states, out, base: last_signalled, waited: [[0; 3]; 3], started: [false; 3] };
         linker.lead();
         for batch in &template.batches {
             linker.batch(batch, plan_id, continuity);
@@ -80,17 +70,14 @@ impl Plan {
         let base = linker.base;
 
         for exit in &self.exits {
-            exit.apply(
-                &mut states[exit.resource as usize],
-                &self.families,
-                |queue, trace| base[queue.index()] + self.ordinal(trace.step),
-            );
+            exit.apply(&mut states[exit.resource as usize], &self.families, |queue, trace| {
+                base[queue.index()] + self.ordinal(trace.step)
+            });
         }
         // A frame that leaves the heaps alone leaves them as the frame before it did.
         for queue in PASS_QUEUES.map(Queue::index) {
             if self.heap_use.last[queue] != NEVER {
-                continuity.busy_until[queue] =
-                    base[queue] + self.ordinal(self.heap_use.last[queue]);
+                continuity.busy_until[queue] = base[queue] + self.ordinal(self.heap_use.last[queue]);
                 (continuity.plan_id, continuity.base) = (plan_id, base);
             }
         }
@@ -105,34 +92,19 @@ impl Plan {
 impl Linker<'_> {
     /// Adds the small submissions that release or prepare externals ahead of the frame.
     fn lead(&mut self) {
-        let Plan {
-            template,
-            families,
-            narrow_barriers,
-            ..
-        } = self.plan;
-        let queues = template.entries.iter().fold(0, |queues, entry| {
-            queues | entry.leading_queues(&self.states[entry.resource as usize], families)
-        });
+        let Plan { template, families, narrow_barriers, .. } = self.plan;
+        let queues = template
+            .entries
+            .iter()
+            .fold(0, |queues, entry| queues | entry.leading_queues(&self.states[entry.resource as usize], families));
         // Only what the transfer queue releases can be acquired in another leading submission.
-        for queue in Queue::ALL
-            .into_iter()
-            .rev()
-            .filter(|queue| queues >> queue.index() & 1 != 0)
-        {
+        for queue in Queue::ALL.into_iter().rev().filter(|queue| queues >> queue.index() & 1 != 0) {
             let (first_step, first_barrier) = (self.out.steps.len(), self.out.barriers.len());
             let mut waits = [0; 3];
             for entry in &template.entries {
-                let barrier = entry.lead(
-                    queue,
-                    &self.states[entry.resource as usize],
-                    families,
-                    &self.base,
-                    &mut waits,
-                );
-                self.out
-                    .barriers
-                    .extend(barrier.map(|barrier| finish(barrier, *narrow_barriers)));
+                let barrier =
+                    entry.lead(queue, &self.states[entry.resource as usize], families, &self.base, &mut waits);
+                self.out.barriers.extend(barrier.map(|barrier| finish(barrier, *narrow_barriers)));
             }
             self.end_step(first_barrier, 0..0, 0..0);
             self.base[queue.index()] += 1;
@@ -141,12 +113,7 @@ impl Linker<'_> {
     }
 
     fn batch(&mut self, batch: &Batch, plan_id: u64, continuity: &Continuity) {
-        let Plan {
-            template,
-            families,
-            narrow_barriers,
-            ..
-        } = self.plan;
+        let Plan { template, families, narrow_barriers, .. } = self.plan;
         let (own, far) = (batch.queue.index(), other(batch.queue).index());
         let first_step = self.out.steps.len();
         let mut waits = [0; 3];
@@ -174,12 +141,9 @@ impl Linker<'_> {
             let (step, first_barrier) = (&template.steps[index as usize], self.out.barriers.len());
             self.copy_barriers(step.barriers.clone());
             for entry in entries {
-                if let Some(barrier) = entry.join(
-                    &self.states[entry.resource as usize],
-                    families,
-                    &self.base,
-                    &mut waits,
-                ) {
+                if let Some(barrier) =
+                    entry.join(&self.states[entry.resource as usize], families, &self.base, &mut waits)
+                {
                     self.out.barriers.push(finish(barrier, *narrow_barriers));
                 }
             }
@@ -187,13 +151,7 @@ impl Linker<'_> {
         }
         self.copy_steps(next..batch.steps.end);
         let signal = self.base[own] + u64::from(batch.ordinal);
-        self.submit(
-            batch.queue,
-            waits,
-            signal,
-            first_step,
-            batch.swapchain_syncs.clone(),
-        );
+        self.submit(batch.queue, waits, signal, first_step, batch.swapchain_syncs.clone());
     }
 
     #[inline]
@@ -204,48 +162,30 @@ impl Linker<'_> {
         };
         let shift = self.out.barriers.len() as u32 - first.barriers.start;
         self.copy_barriers(first.barriers.start..last.barriers.end);
-        let shifted = |step: &Step| Step {
-            barriers: step.barriers.start + shift..step.barriers.end + shift,
-            ..step.clone()
-        };
+        let shifted =
+            |step: &Step| Step { barriers: step.barriers.start + shift..step.barriers.end + shift, ..step.clone() };
         self.out.steps.extend(steps.iter().map(shifted));
     }
 
     #[inline]
     fn copy_barriers(&mut self, range: Range<u32>) {
-        self.out.barriers.extend_from_slice(
-            &self.plan.template.barriers[range.start as usize..range.end as usize],
-        );
+        self.out.barriers.extend_from_slice(&self.plan.template.barriers[range.start as usize..range.end as usize]);
     }
 
     #[inline]
     fn end_step(&mut self, first_barrier: usize, passes: Range<u32>, attachments: Range<u32>) {
         let barriers = first_barrier as u32..self.out.barriers.len() as u32;
         if !barriers.is_empty() || !passes.is_empty() {
-            self.out.steps.push(Step {
-                barriers,
-                passes,
-                attachments,
-            });
+            self.out.steps.push(Step { barriers, passes, attachments });
         }
     }
 
-    fn submit(
-        &mut self,
-        queue: Queue,
-        waits: TimelineValues,
-        signal: u64,
-        first_step: usize,
-        syncs: Range<u32>,
-    ) {
+    fn submit(&mut self, queue: Queue, waits: TimelineValues, signal: u64, first_step: usize, syncs: Range<u32>) {
         let waited = &mut self.waited[queue.index()];
         let waits = std::array::from_fn(|index| {
             (waits[index] > waited[index] && self.plan.families[index].is_some()).then(|| {
                 waited[index] = waits[index];
-                Wait {
-                    value: waits[index],
-                    stages: vk::PipelineStageFlags2::ALL_COMMANDS,
-                }
+                Wait { value: waits[index], stages: vk::PipelineStageFlags2::ALL_COMMANDS }
             })
         });
         self.out.submissions.push(Submission {

@@ -60,17 +60,11 @@ struct Claim {
 }
 
 pub(super) fn merge(context: &Context, nodes: &[Node], order: &[u32], budget: u64) -> Steps {
-    let passes: Vec<_> = order
-        .iter()
-        .map(|&position| nodes[position as usize].pass)
-        .collect();
+    let passes: Vec<_> = order.iter().map(|&position| nodes[position as usize].pass).collect();
     let footprint = Footprint::new(context, passes.iter().copied());
     let mut claims = vec![Claim::default(); context.cells.count()];
     let mut list = Vec::with_capacity(order.len() + 3);
-    list.push(StepNode {
-        queue: Queue::Graphics,
-        passes: 0..0,
-    });
+    list.push(StepNode { queue: Queue::Graphics, passes: 0..0 });
     let mut waited = [None; 2];
     let mut step_bytes = 0;
     let mut previous: Option<&Node> = None;
@@ -91,39 +85,23 @@ pub(super) fn merge(context: &Context, nodes: &[Node], order: &[u32], budget: u6
             list[open].passes.end += 1;
             step_bytes += fresh;
         } else {
-            list.push(StepNode {
-                queue: node.queue,
-                passes: index as u32..index as u32 + 1,
-            });
+            list.push(StepNode { queue: node.queue, passes: index as u32..index as u32 + 1 });
             step_bytes = footprint.live[index];
         }
         let step = list.len() as StepId - 1;
         for (_, usage, block) in context.uses(node.pass) {
-            let claim = Claim {
-                step,
-                layout: usage.layout,
-                written: usage.effect.changes_contents(),
-            };
+            let claim = Claim { step, layout: usage.layout, written: usage.effect.changes_contents() };
             block.into_iter().for_each(|cell| claims[cell] = claim);
         }
         waited[node.queue.index()] = waited[node.queue.index()].max(node.awaits);
         previous = Some(node);
     }
     let end = passes.len() as u32;
-    list.extend(PASS_QUEUES.map(|queue| StepNode {
-        queue,
-        passes: end..end,
-    }));
+    list.extend(PASS_QUEUES.map(|queue| StepNode { queue, passes: end..end }));
     Steps { list, passes }
 }
 
-fn can_share_step(
-    context: &Context,
-    previous: u32,
-    pass: u32,
-    claims: &[Claim],
-    step: StepId,
-) -> bool {
+fn can_share_step(context: &Context, previous: u32, pass: u32, claims: &[Claim], step: StepId) -> bool {
     let is_raster = |pass| context.pass(pass).kind == PassKind::Raster;
     if (is_raster(previous) || is_raster(pass)) && !continues_scope(context, previous, pass) {
         return false;
@@ -133,10 +111,7 @@ fn can_share_step(
         attachments(context, previous).any(|earlier| same_attachment(earlier, usage))
             || block.into_iter().all(|cell| {
                 let claim = claims[cell];
-                claim.step != step
-                    || (!claim.written
-                        && usage.effect == Effect::Read
-                        && claim.layout == usage.layout)
+                claim.step != step || (!claim.written && usage.effect == Effect::Read && claim.layout == usage.layout)
             })
     })
 }
@@ -144,8 +119,7 @@ fn can_share_step(
 /// Whether `pass` draws to just the attachments of `previous`. It may add resolves.
 pub(super) fn continues_scope(context: &Context, previous: u32, pass: u32) -> bool {
     let (earlier, later) = (context.pass(previous), context.pass(pass));
-    let has =
-        |pass, usage| attachments(context, pass).any(|candidate| same_attachment(candidate, usage));
+    let has = |pass, usage| attachments(context, pass).any(|candidate| same_attachment(candidate, usage));
     (earlier.kind, later.kind) == (PassKind::Raster, PassKind::Raster)
         && earlier.view_mask == later.view_mask
         && attachments(context, previous).next().is_some()
@@ -157,11 +131,7 @@ pub(super) fn continues_scope(context: &Context, previous: u32, pass: u32) -> bo
 }
 
 fn attachments<'a>(context: &Context<'a>, pass: u32) -> impl Iterator<Item = &'a Use> + use<'a> {
-    context
-        .structure
-        .uses_of(pass)
-        .iter()
-        .filter(|usage| usage.role != Role::Plain)
+    context.structure.uses_of(pass).iter().filter(|usage| usage.role != Role::Plain)
 }
 
 fn same_attachment(a: &Use, b: &Use) -> bool {

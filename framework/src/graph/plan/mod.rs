@@ -32,13 +32,11 @@ mod waits;
 use stagger_api::MemoryNeeds;
 
 pub use input::Optimizations;
-pub(crate) use input::{
-    DeviceModel, Effect, Lifetime, PassKind, PassNode, ResourceNode, Role, Structure, Use,
-};
+pub(crate) use input::{DeviceModel, Effect, Lifetime, PassKind, PassNode, ResourceNode, Role, Structure, Use};
 pub(crate) use link::Continuity;
 pub(crate) use output::{
-    Attachment, Barrier, BarrierTarget, Cause, CullReason, Hazard, MemoryPlan, Placement,
-    PlanError, Schedule, Step, Submission, SwapchainSync, Wait,
+    Attachment, Barrier, BarrierTarget, Cause, CullReason, Hazard, MemoryPlan, Placement, PlanError, Schedule, Step,
+    Submission, SwapchainSync, Wait,
 };
 
 /// All that can be decided about a graph from its structure.
@@ -62,13 +60,7 @@ pub(crate) fn plan(
     device: &DeviceModel,
     optimizations: Optimizations,
 ) -> Result<Plan, PlanError> {
-    let context = &context::Context {
-        structure,
-        needs,
-        device,
-        optimizations,
-        cells: cells::Cells::new(structure),
-    };
+    let context = &context::Context { structure, needs, device, optimizations, cells: cells::Cells::new(structure) };
     validate::validate(context)?;
     let survivors = cull::cull(context);
     let steps = &order(context, survivors.passes);
@@ -76,43 +68,18 @@ pub(crate) fn plan(
 
     let mut tracker = hazards::track(context, steps, &attachments.discards);
     let endings = exits::close(context, steps, &mut tracker);
-    let hazards::Tracker {
-        cells,
-        mut drafts,
-        follows,
-        ..
-    } = tracker;
-    drafts::coalesce(
-        &mut drafts,
-        context.cells.count() > structure.resources.len(),
-    );
+    let hazards::Tracker { cells, mut drafts, follows, .. } = tracker;
+    drafts::coalesce(&mut drafts, context.cells.count() > structure.resources.len());
     let mut waits = waits::Waits::new(steps, follows);
-    let exits: Vec<_> = endings
-        .iter()
-        .map(|ending| exits::summarize(context, &cells, &waits, ending))
-        .collect();
+    let exits: Vec<_> = endings.iter().map(|ending| exits::summarize(context, &cells, &waits, ending)).collect();
 
     let lives = lifetimes::lifetimes(context, steps, cells, &drafts, &waits);
     let heap_use = lifetimes::HeapUse::new(&lives);
     let (memory, extents) = memory::place(context, &lives, steps.list.len());
-    reuse::order_reuse(
-        context,
-        steps,
-        lives,
-        (&memory, extents),
-        &mut drafts,
-        &mut waits,
-    );
+    reuse::order_reuse(context, steps, lives, (&memory, extents), &mut drafts, &mut waits);
 
     let cuts = submissions::cut(context, steps, &drafts, &waits, &exits);
-    let sources = template::Sources {
-        context,
-        steps,
-        attachments,
-        drafts: &drafts,
-        waits: &waits,
-        cuts: &cuts,
-    };
+    let sources = template::Sources { context, steps, attachments, drafts: &drafts, waits: &waits, cuts: &cuts };
     Ok(Plan {
         memory,
         culled: survivors.culled,

@@ -89,13 +89,8 @@ pub(crate) struct Wait {
 /// A binary semaphore of a presented image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SwapchainSync {
-    WaitAcquired {
-        resource: u32,
-        stages: vk::PipelineStageFlags2,
-    },
-    SignalPresentable {
-        resource: u32,
-    },
+    WaitAcquired { resource: u32, stages: vk::PipelineStageFlags2 },
+    SignalPresentable { resource: u32 },
 }
 
 /// At most one barrier call, then passes that need none between them. Either may be empty.

@@ -26,23 +26,12 @@ pub(super) struct Item {
 }
 
 /// A place for each of `items`, which are in the order that they start.
-pub(super) fn pack(
-    items: &[Item],
-    step_count: usize,
-    heap_limit: u64,
-    share: bool,
-) -> Vec<Placement> {
+pub(super) fn pack(items: &[Item], step_count: usize, heap_limit: u64, share: bool) -> Vec<Placement> {
     if !share {
         return side_by_side(items, heap_limit);
     }
     let mut best = by_slots(items, heap_limit);
-    let spans = items.iter().map(|item| {
-        (
-            item.span.first,
-            item.span.last(),
-            align(item.size, item.alignment),
-        )
-    });
+    let spans = items.iter().map(|item| (item.span.first, item.span.last(), align(item.size, item.alignment)));
     let live = live_bytes(step_count, spans);
     let floor = live.iter().copied().max().unwrap_or(0);
     let mut best_bytes = total_bytes(items, &best);
@@ -73,14 +62,7 @@ fn align(offset: u64, power_of_two: u64) -> u64 {
 }
 
 fn total_bytes(items: &[Item], spots: &[Placement]) -> u64 {
-    let mut sizes = vec![
-        0;
-        spots
-            .iter()
-            .map(|spot| spot.heap as usize + 1)
-            .max()
-            .unwrap_or(0)
-    ];
+    let mut sizes = vec![0; spots.iter().map(|spot| spot.heap as usize + 1).max().unwrap_or(0)];
     for (item, spot) in items.iter().zip(spots) {
         sizes[spot.heap as usize] = (spot.offset + item.size).max(sizes[spot.heap as usize]);
     }
@@ -107,10 +89,7 @@ fn by_slots(items: &[Item], heap_limit: u64) -> Vec<Placement> {
         let dropped = item.size.ilog2().saturating_sub(3);
         (dropped << 4 | (item.size >> dropped) as u32) << 2 | u32::from(item.span.queues())
     };
-    let mut order: Vec<_> = (0_u32..)
-        .zip(items)
-        .map(|(index, item)| (Reverse(class(item)), index))
-        .collect();
+    let mut order: Vec<_> = (0_u32..).zip(items).map(|(index, item)| (Reverse(class(item)), index)).collect();
     order.sort_unstable();
     let mut slots: Vec<Item> = Vec::with_capacity(items.len());
     let mut slot_of = vec![0; items.len()];
@@ -151,12 +130,7 @@ struct Taken {
 
 /// Items are placed a window at a time, in falling priority, each at the lowest place that nothing
 /// live beside it has taken. Gives up if too many stay live from one window to the next.
-fn by_search(
-    items: &[Item],
-    windows: &[Window],
-    heap_limit: u64,
-    priority: Priority,
-) -> Option<Vec<Placement>> {
+fn by_search(items: &[Item], windows: &[Window], heap_limit: u64, priority: Priority) -> Option<Vec<Placement>> {
     let mut spots = vec![Placement { heap: 0, offset: 0 }; items.len()];
     let mut taken: Vec<Taken> = Vec::new();
     let mut order = Vec::new();
@@ -171,17 +145,8 @@ fn by_search(
         for &index in &order {
             let item = &items[index];
             let spot = lowest_gap(item, &taken, heap_limit);
-            let at = taken.partition_point(|other| {
-                (other.spot.heap, other.spot.offset) <= (spot.heap, spot.offset)
-            });
-            taken.insert(
-                at,
-                Taken {
-                    spot,
-                    end: spot.offset + item.size,
-                    span: item.span,
-                },
-            );
+            let at = taken.partition_point(|other| (other.spot.heap, other.spot.offset) <= (spot.heap, spot.offset));
+            taken.insert(at, Taken { spot, end: spot.offset + item.size, span: item.span });
             spots[index] = spot;
         }
     }
@@ -198,10 +163,7 @@ fn lowest_gap(item: &Item, taken: &[Taken], heap_limit: u64) -> Placement {
         if in_the_way && !other.span.precedes(&item.span) && !item.span.precedes(&other.span) {
             spot.offset = align(other.end, item.alignment);
             if spot.offset + item.size > heap_limit {
-                spot = Placement {
-                    heap: spot.heap + 1,
-                    offset: 0,
-                };
+                spot = Placement { heap: spot.heap + 1, offset: 0 };
             }
         }
     }
@@ -225,13 +187,8 @@ fn windows(items: &[Item], live: &[u64]) -> Vec<Window> {
                 .min_by_key(|&index| live[items[index].span.first as usize - 1])
                 .unwrap_or(earliest),
         };
-        rest = items[start..end]
-            .iter()
-            .fold(rest, |rest, item| rest.beside(&item.span));
-        windows.push(Window {
-            items: start..end,
-            rest,
-        });
+        rest = items[start..end].iter().fold(rest, |rest, item| rest.beside(&item.span));
+        windows.push(Window { items: start..end, rest });
         end = start;
     }
     windows.reverse();

@@ -30,9 +30,5 @@ pub(super) fn queue_of(context: &Context, pass: u32) -> Queue {
         && context.optimizations.async_compute
         && context.device.families[Queue::Compute.index()].is_some()
         && context.structure.uses_of(pass).iter().all(suits_compute);
-    if on_compute {
-        Queue::Compute
-    } else {
-        Queue::Graphics
-    }
+    if on_compute { Queue::Compute } else { Queue::Graphics }
 }

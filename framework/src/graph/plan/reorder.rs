@@ -38,27 +38,13 @@ struct Sorter<'a> {
 }
 
 /// The positions of `nodes` in the order to run them.
-pub(super) fn reorder(
-    context: &Context,
-    nodes: &[Node],
-    footprint: Footprint,
-    budget: u64,
-) -> Vec<u32> {
+pub(super) fn reorder(context: &Context, nodes: &[Node], footprint: Footprint, budget: u64) -> Vec<u32> {
     if !context.optimizations.reordering {
         return (0..nodes.len() as u32).collect();
     }
     let order = Vec::with_capacity(nodes.len());
-    let mut sorter = Sorter {
-        context,
-        nodes,
-        footprint,
-        budget,
-        head: 0,
-        placed: 0,
-        waited: [None; 2],
-        order,
-        batch_start: 0,
-    };
+    let mut sorter =
+        Sorter { context, nodes, footprint, budget, head: 0, placed: 0, waited: [None; 2], order, batch_start: 0 };
     while sorter.head < nodes.len() {
         let (urge, distance) = sorter.choose();
         sorter.place(urge, distance);
@@ -69,17 +55,11 @@ pub(super) fn reorder(
 impl Sorter<'_> {
     fn choose(&self) -> (Urge, usize) {
         let mut best = (self.urge(self.head), 0);
-        for (distance, node) in self.nodes[self.head..]
-            .iter()
-            .enumerate()
-            .take(WINDOW)
-            .skip(1)
-        {
+        for (distance, node) in self.nodes[self.head..].iter().enumerate().take(WINDOW).skip(1) {
             if best.0 == Urge::JoinsBatch {
                 break;
             }
-            if node.follows_within(distance) & !self.placed != 0 || self.placed >> distance & 1 != 0
-            {
+            if node.follows_within(distance) & !self.placed != 0 || self.placed >> distance & 1 != 0 {
                 continue;
             }
             let urge = self.urge(self.head + distance);
@@ -133,11 +113,8 @@ impl Sorter<'_> {
                 self.footprint.first[usage.resource as usize] as usize > overtaken
                     && (index == 0 || uses[index - 1].resource != usage.resource)
             });
-            let bytes: u64 = early
-                .map(|(_, usage)| self.context.transient_bytes(usage.resource))
-                .sum();
-            self.placed >> (overtaken - self.head) & 1 != 0
-                || self.footprint.live[overtaken] + bytes <= self.budget
+            let bytes: u64 = early.map(|(_, usage)| self.context.transient_bytes(usage.resource)).sum();
+            self.placed >> (overtaken - self.head) & 1 != 0 || self.footprint.live[overtaken] + bytes <= self.budget
         })
     }
 

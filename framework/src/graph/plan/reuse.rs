@@ -40,12 +40,7 @@ pub(super) fn order_reuse(
         let inherited = &mut inherited[life.resource as usize];
         let mut previous_frame = [NEVER; 2];
         for occupant in &mut occupants[start as usize..end as usize] {
-            for (queue, end) in lives[*occupant as usize]
-                .ends
-                .iter()
-                .enumerate()
-                .filter(|(_, end)| end.happened())
-            {
+            for (queue, end) in lives[*occupant as usize].ends.iter().enumerate().filter(|(_, end)| end.happened()) {
                 let inherited = &mut inherited[queue];
                 inherited.scope = inherited.scope | end.scope;
                 inherited.from_another_resource |= *occupant != index;
@@ -58,19 +53,13 @@ pub(super) fn order_reuse(
             }
             *occupant = index;
         }
-        for queue in PASS_QUEUES
-            .into_iter()
-            .filter(|queue| life.starts[queue.index()] != NEVER)
-        {
+        for queue in PASS_QUEUES.into_iter().filter(|queue| life.starts[queue.index()] != NEVER) {
             let wait = &mut waits.previous_frame[life.starts[queue.index()] as usize];
             *wait = previous_frame[other(queue).index()].max(*wait);
         }
     }
     waits.prune_previous_frame(steps);
-    for draft in drafts
-        .iter_mut()
-        .filter(|draft| draft.kind == Kind::FirstUse)
-    {
+    for draft in drafts.iter_mut().filter(|draft| draft.kind == Kind::FirstUse) {
         let inherited = inherited[draft.resource as usize][steps.queue(draft.step).index()];
         (draft.source, draft.after) = (inherited.scope, inherited.pass);
         if inherited.from_another_resource {
@@ -83,8 +72,7 @@ pub(super) fn order_reuse(
 /// Two lives overlap exactly if they share a piece.
 fn segments(lives: &[Life], memory: &MemoryPlan, extents: &[u64]) -> (Vec<(u32, u32)>, usize) {
     let placed = (0_u32..).zip(lives).filter_map(|(index, life)| {
-        memory.placements[life.resource as usize]
-            .map(|placement| ((placement.heap, placement.offset), index))
+        memory.placements[life.resource as usize].map(|placement| ((placement.heap, placement.offset), index))
     });
     let mut by_start: Vec<_> = Vec::with_capacity(lives.len());
     by_start.extend(placed);
@@ -94,10 +82,7 @@ fn segments(lives: &[Life], memory: &MemoryPlan, extents: &[u64]) -> (Vec<(u32, 
     for (first, members) in pieces.iter().enumerate() {
         for &((heap, offset), index) in *members {
             let end = (heap, offset + extents[index as usize]);
-            let count = pieces[first..]
-                .iter()
-                .take_while(|piece| piece[0].0 < end)
-                .count();
+            let count = pieces[first..].iter().take_while(|piece| piece[0].0 < end).count();
             segments[index as usize] = (first as u32, (first + count) as u32);
         }
     }

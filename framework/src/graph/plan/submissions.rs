@@ -29,13 +29,7 @@ pub(super) struct Cuts {
     pub acquires: Vec<Acquire>,
 }
 
-pub(super) fn cut(
-    context: &Context,
-    steps: &Steps,
-    drafts: &[Draft],
-    waits: &Waits,
-    exits: &[Exit],
-) -> Cuts {
+pub(super) fn cut(context: &Context, steps: &Steps, drafts: &[Draft], waits: &Waits, exits: &[Exit]) -> Cuts {
     let count = steps.list.len();
     let acquires = acquires(context, drafts);
     let mut signals = vec![false; count];
@@ -50,19 +44,10 @@ pub(super) fn cut(
             }
         }
     }
-    let mut cuts = Cuts {
-        firsts: Vec::new(),
-        next: vec![NEVER; count],
-        ordinals: vec![0; count],
-        acquires,
-    };
+    let mut cuts = Cuts { firsts: Vec::new(), next: vec![NEVER; count], ordinals: vec![0; count], acquires };
     let closes = PASS_QUEUES.map(|queue| {
         let closing = steps.closing(queue);
-        drafts
-            .iter()
-            .rev()
-            .take_while(|draft| draft.step >= closing)
-            .any(|draft| draft.step == closing)
+        drafts.iter().rev().take_while(|draft| draft.step >= closing).any(|draft| draft.step == closing)
     });
     let mut latest = [NEVER; 2];
     for step in steps.ids() {
@@ -93,16 +78,9 @@ fn acquires(context: &Context, drafts: &[Draft]) -> Vec<Acquire> {
     for draft in drafts.iter().filter(|draft| draft.kind == Kind::FirstUse) {
         if context.resource(draft.resource).lifetime == Lifetime::Presented {
             let stages = draft.destination.stages;
-            match acquires
-                .iter_mut()
-                .find(|acquire| acquire.resource == draft.resource)
-            {
+            match acquires.iter_mut().find(|acquire| acquire.resource == draft.resource) {
                 Some(acquire) => acquire.stages |= stages,
-                None => acquires.push(Acquire {
-                    resource: draft.resource,
-                    step: draft.step,
-                    stages,
-                }),
+                None => acquires.push(Acquire { resource: draft.resource, step: draft.step, stages }),
             }
         }
     }

@@ -54,11 +54,7 @@ pub(super) fn finish(mut barrier: Barrier, narrow: bool) -> Barrier {
         // `ALL_COMMANDS` does not include the host.
         let is_for_host = barrier.cause.hazard == Hazard::HostRead;
         barrier.source = Scope::ALL;
-        barrier.destination = if is_for_host {
-            Scope::ALL | barrier.destination
-        } else {
-            Scope::ALL
-        };
+        barrier.destination = if is_for_host { Scope::ALL | barrier.destination } else { Scope::ALL };
     } else if barrier.source.stages.is_empty() {
         // A layout change follows a semaphore wait only through a stage that the wait holds back.
         barrier.source.stages = barrier.destination.stages;
@@ -67,13 +63,7 @@ pub(super) fn finish(mut barrier: Barrier, narrow: bool) -> Barrier {
 }
 
 pub(super) fn template(sources: &Sources) -> Template {
-    let Sources {
-        steps,
-        drafts,
-        waits,
-        cuts,
-        ..
-    } = *sources;
+    let Sources { steps, drafts, waits, cuts, .. } = *sources;
     let mut template = Template {
         steps: Vec::with_capacity(steps.list.len() + cuts.firsts.len()),
         barriers: Vec::with_capacity(drafts.len()),
@@ -81,25 +71,14 @@ pub(super) fn template(sources: &Sources) -> Template {
         ..Template::default()
     };
     // What a queue does for the other goes just before the signal that the other waits for.
-    let sent = drafts
-        .iter()
-        .filter(|draft| matches!(draft.kind, Kind::Transfer | Kind::Delegated));
-    let mut sent: Vec<_> = sent
-        .map(|draft| (waits.reached[draft.step as usize], draft))
-        .collect();
+    let sent = drafts.iter().filter(|draft| matches!(draft.kind, Kind::Transfer | Kind::Delegated));
+    let mut sent: Vec<_> = sent.map(|draft| (waits.reached[draft.step as usize], draft)).collect();
     sent.sort_by_key(|&(after, _)| after);
     let ordinal = |step: StepId| cuts.ordinals[step as usize];
-    let last_on_graphics = cuts
-        .firsts
-        .iter()
-        .rfind(|&&first| steps.queue(first) == Queue::Graphics);
+    let last_on_graphics = cuts.firsts.iter().rfind(|&&first| steps.queue(first) == Queue::Graphics);
     for first in &cuts.firsts {
         let (queue, index) = (steps.queue(*first), *first as usize);
-        let starts = [
-            template.steps.len(),
-            template.entries.len(),
-            template.swapchain_syncs.len(),
-        ];
+        let starts = [template.steps.len(), template.entries.len(), template.swapchain_syncs.len()];
         let mut rest = &drafts[drafts.partition_point(|draft| draft.step < *first)..];
         let (mut step, mut last_with_passes) = (*first, NEVER);
         while step != NEVER {
@@ -114,31 +93,17 @@ pub(super) fn template(sources: &Sources) -> Template {
             step = cuts.next[step as usize];
         }
         let sent = &sent[sent.partition_point(|&(after, _)| after < last_with_passes)..];
-        for (_, draft) in sent
-            .iter()
-            .take_while(|&&(after, _)| after == last_with_passes)
-        {
+        for (_, draft) in sent.iter().take_while(|&&(after, _)| after == last_with_passes) {
             template.send(sources.context, draft, queue);
         }
         template.end_step(sources, NEVER);
 
-        for acquire in cuts
-            .acquires
-            .iter()
-            .filter(|acquire| acquire.step == *first)
-        {
+        for acquire in cuts.acquires.iter().filter(|acquire| acquire.step == *first) {
             let (resource, stages) = (acquire.resource, acquire.stages);
-            template
-                .swapchain_syncs
-                .push(SwapchainSync::WaitAcquired { resource, stages });
+            template.swapchain_syncs.push(SwapchainSync::WaitAcquired { resource, stages });
         }
         if Some(first) == last_on_graphics {
-            let signals = cuts
-                .acquires
-                .iter()
-                .map(|a| SwapchainSync::SignalPresentable {
-                    resource: a.resource,
-                });
+            let signals = cuts.acquires.iter().map(|a| SwapchainSync::SignalPresentable { resource: a.resource });
             template.swapchain_syncs.extend(signals);
         }
         template.batches.push(Batch {
@@ -156,34 +121,9 @@ pub(super) fn template(sources: &Sources) -> Template {
 
 #[inline]
 fn barrier(draft: &Draft, transfer: Option<(Queue, Queue)>) -> Barrier {
-    let Draft {
-        resource,
-        range,
-        old_layout,
-        new_layout,
-        source,
-        destination,
-        hazard,
-        after,
-        ..
-    } = *draft;
-    let target = BarrierTarget::Resource {
-        resource,
-        range,
-        old_layout,
-        new_layout,
-        transfer,
-    };
-    Barrier {
-        source,
-        destination,
-        target,
-        cause: Cause {
-            hazard,
-            resource: Some(resource),
-            after,
-        },
-    }
+    let Draft { resource, range, old_layout, new_layout, source, destination, hazard, after, .. } = *draft;
+    let target = BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer };
+    Barrier { source, destination, target, cause: Cause { hazard, resource: Some(resource), after } }
 }
 
 impl Template {
@@ -191,32 +131,16 @@ impl Template {
     #[inline]
     fn receive(&mut self, context: &Context, draft: &Draft, queue: Queue) {
         let node = context.resource(draft.resource);
-        let mut push = |barrier| {
-            self.barriers
-                .push(finish(barrier, context.optimizations.narrow_barriers))
-        };
+        let mut push = |barrier| self.barriers.push(finish(barrier, context.optimizations.narrow_barriers));
         match draft.kind {
             Kind::Delegated => {}
-            Kind::Entry(arrival) => self.entries.push(Entry::new(
-                draft,
-                arrival,
-                node,
-                queue,
-                self.steps.len() as u32,
-            )),
-            Kind::Transfer => push(Barrier {
-                source: Scope::NONE,
-                ..barrier(draft, Some((other(queue), queue)))
-            }),
+            Kind::Entry(arrival) => self.entries.push(Entry::new(draft, arrival, node, queue, self.steps.len() as u32)),
+            Kind::Transfer => push(Barrier { source: Scope::NONE, ..barrier(draft, Some((other(queue), queue))) }),
             Kind::Plain | Kind::FirstUse => {
                 // An image barrier makes available only what was written through that image.
-                let flushes_another =
-                    draft.hazard == Hazard::MemoryReuse && !draft.source.access.is_empty();
+                let flushes_another = draft.hazard == Hazard::MemoryReuse && !draft.source.access.is_empty();
                 if flushes_another || (!node.is_image && !draft.source.stages.is_empty()) {
-                    push(Barrier {
-                        target: BarrierTarget::Global,
-                        ..barrier(draft, None)
-                    });
+                    push(Barrier { target: BarrierTarget::Global, ..barrier(draft, None) });
                 }
                 if node.is_image {
                     push(barrier(draft, None));
@@ -229,40 +153,26 @@ impl Template {
     fn send(&mut self, context: &Context, draft: &Draft, queue: Queue) {
         let barrier = match draft.kind {
             Kind::Transfer => {
-                let release = Draft {
-                    destination: ALL_STAGES,
-                    hazard: Hazard::Release,
-                    ..*draft
-                };
+                let release = Draft { destination: ALL_STAGES, hazard: Hazard::Release, ..*draft };
                 barrier(&release, Some((queue, other(queue))))
             }
             _ => barrier(draft, None),
         };
-        self.barriers
-            .push(finish(barrier, context.optimizations.narrow_barriers));
+        self.barriers.push(finish(barrier, context.optimizations.narrow_barriers));
     }
 
     /// Makes a step of the barriers and entries added since the last, and the passes of `step`.
     #[inline]
     fn end_step(&mut self, sources: &Sources, step: StepId) {
-        let barriers =
-            self.steps.last().map_or(0, |last| last.barriers.end)..self.barriers.len() as u32;
-        let has_entries = self
-            .entries
-            .last()
-            .is_some_and(|entry| entry.step as usize == self.steps.len());
+        let barriers = self.steps.last().map_or(0, |last| last.barriers.end)..self.barriers.len() as u32;
+        let has_entries = self.entries.last().is_some_and(|entry| entry.step as usize == self.steps.len());
         if step == NEVER && barriers.is_empty() && !has_entries {
             return;
         }
         let (passes, attachments) = (self.passes.len() as u32, self.attachments.len() as u32);
         let scope = &sources.attachments.ranges[step as usize];
-        self.passes
-            .extend(sources.steps.passes_of(step).iter().copied());
-        self.attachments.extend(
-            sources.attachments.list[scope.start as usize..scope.end as usize]
-                .iter()
-                .copied(),
-        );
+        self.passes.extend(sources.steps.passes_of(step).iter().copied());
+        self.attachments.extend(sources.attachments.list[scope.start as usize..scope.end as usize].iter().copied());
         self.steps.push(Step {
             barriers,
             passes: passes..self.passes.len() as u32,

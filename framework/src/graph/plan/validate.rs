@@ -16,14 +16,8 @@ struct Visit {
 }
 
 pub(super) fn validate(context: &Context) -> Result<(), PlanError> {
-    let mut defined = context
-        .cells
-        .flags(context.structure, Lifetime::is_external);
-    let never = Visit {
-        pass: u32::MAX,
-        layout: vk::ImageLayout::UNDEFINED,
-        wrote: false,
-    };
+    let mut defined = context.cells.flags(context.structure, Lifetime::is_external);
+    let never = Visit { pass: u32::MAX, layout: vk::ImageLayout::UNDEFINED, wrote: false };
     let mut visits = vec![never; context.cells.count()];
     for pass in 0..context.structure.passes.len() as u32 {
         // A conflict is reported first: it may be the reason for an undefined read.
@@ -35,11 +29,7 @@ pub(super) fn validate(context: &Context) -> Result<(), PlanError> {
                 if last.pass == pass && (writes || last.wrote || last.layout != usage.layout) {
                     return Err(PlanError::ConflictingUses { pass, resource });
                 }
-                visits[cell] = Visit {
-                    pass,
-                    layout: usage.layout,
-                    wrote: writes,
-                };
+                visits[cell] = Visit { pass, layout: usage.layout, wrote: writes };
                 defined[cell] |= writes;
                 if !defined[cell] {
                     undefined_read.get_or_insert((resource, cell));
@@ -48,12 +38,7 @@ pub(super) fn validate(context: &Context) -> Result<(), PlanError> {
         }
         if let Some((resource, cell)) = undefined_read {
             let range = context.cells.subresources(resource, cell);
-            return Err(PlanError::ReadBeforeWrite {
-                pass,
-                resource,
-                mip: range.first_mip,
-                layer: range.first_layer,
-            });
+            return Err(PlanError::ReadBeforeWrite { pass, resource, mip: range.first_mip, layer: range.first_layer });
         }
     }
     Ok(())

@@ -22,10 +22,7 @@ impl Waits {
         let mut reached = vec![NEVER; follows.len()];
         let mut latest = [NEVER; 2];
         for step in steps.ids() {
-            let (latest, wait) = (
-                &mut latest[steps.queue(step).index()],
-                &mut follows[step as usize],
-            );
+            let (latest, wait) = (&mut latest[steps.queue(step).index()], &mut follows[step as usize]);
             if *wait > *latest {
                 *latest = *wait;
             } else {
@@ -33,11 +30,7 @@ impl Waits {
             }
             reached[step as usize] = *latest;
         }
-        Self {
-            previous_frame: vec![NEVER; follows.len()],
-            this_frame: follows,
-            reached,
-        }
+        Self { previous_frame: vec![NEVER; follows.len()], this_frame: follows, reached }
     }
 
     /// The latest step of the other queue that `queue` waits for in a whole frame.
@@ -55,13 +48,9 @@ impl Waits {
 
     /// Keeps those waits for the previous frame that no other wait implies.
     pub fn prune_previous_frame(&mut self, steps: &Steps) {
-        let mut latest =
-            [Queue::Graphics, Queue::Compute].map(|queue| self.reached_by_end(steps, queue));
+        let mut latest = [Queue::Graphics, Queue::Compute].map(|queue| self.reached_by_end(steps, queue));
         for step in steps.ids() {
-            let (latest, wait) = (
-                &mut latest[steps.queue(step).index()],
-                &mut self.previous_frame[step as usize],
-            );
+            let (latest, wait) = (&mut latest[steps.queue(step).index()], &mut self.previous_frame[step as usize]);
             if self.reached[step as usize] == NEVER && *wait > *latest {
                 *latest = *wait;
             } else {

@@ -1,13 +1,11 @@
 //! A short way to write graphs and pretend devices.
 
-use stagger_api::vk::{
-    AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stages,
-};
+use stagger_api::vk::{AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stages};
 use stagger_api::{MemoryNeeds, ResourceState, Scope, Subresources};
 
 use super::super::{
-    Continuity, DeviceModel, Effect, Lifetime, Optimizations, PassKind, PassNode, Plan, PlanError,
-    ResourceNode, Role, Schedule, Structure, Use, plan,
+    Continuity, DeviceModel, Effect, Lifetime, Optimizations, PassKind, PassNode, Plan, PlanError, ResourceNode, Role,
+    Schedule, Structure, Use, plan,
 };
 
 pub const KIB: u64 = 1024;
@@ -18,12 +16,7 @@ pub const ONE_FAMILY: DeviceModel = device([Some(0), Some(0), None]);
 pub const THREE_FAMILIES: DeviceModel = device([Some(0), Some(1), Some(2)]);
 
 const fn device(families: [Option<u32>; 3]) -> DeviceModel {
-    DeviceModel {
-        families,
-        buffer_image_granularity: 1,
-        device_local_types: 1,
-        max_heap_size: u64::MAX / 2,
-    }
+    DeviceModel { families, buffer_image_granularity: 1, device_local_types: 1, max_heap_size: u64::MAX / 2 }
 }
 
 /// A use that is not yet tied to a resource.
@@ -31,14 +24,7 @@ const fn device(families: [Option<u32>; 3]) -> DeviceModel {
 pub struct How(Use);
 
 const fn how(stages: Stages, access: Flags, layout: Layout, effect: Effect, role: Role) -> How {
-    How(Use {
-        scope: Scope::new(stages, access),
-        range: Subresources::whole(0, 0),
-        resource: 0,
-        layout,
-        effect,
-        role,
-    })
+    How(Use { scope: Scope::new(stages, access), range: Subresources::whole(0, 0), resource: 0, layout, effect, role })
 }
 
 const fn plain(stages: Stages, access: Flags, layout: Layout, effect: Effect) -> How {
@@ -46,42 +32,17 @@ const fn plain(stages: Stages, access: Flags, layout: Layout, effect: Effect) ->
 }
 
 const fn sampled(stages: Stages) -> How {
-    plain(
-        stages,
-        Flags::SHADER_SAMPLED_READ,
-        Layout::SHADER_READ_ONLY_OPTIMAL,
-        Effect::Read,
-    )
+    plain(stages, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL, Effect::Read)
 }
 
 pub const SAMPLE: How = sampled(Stages::COMPUTE_SHADER);
 pub const FRAGMENT_SAMPLE: How = sampled(Stages::FRAGMENT_SHADER);
 pub const VERTEX_SAMPLE: How = sampled(Stages::VERTEX_SHADER);
-pub const LOAD: How = plain(
-    Stages::COMPUTE_SHADER,
-    Flags::SHADER_STORAGE_READ,
-    Layout::GENERAL,
-    Effect::Read,
-);
-pub const STORE: How = plain(
-    Stages::COMPUTE_SHADER,
-    Flags::SHADER_STORAGE_WRITE,
-    Layout::GENERAL,
-    Effect::Overwrite,
-);
+pub const LOAD: How = plain(Stages::COMPUTE_SHADER, Flags::SHADER_STORAGE_READ, Layout::GENERAL, Effect::Read);
+pub const STORE: How = plain(Stages::COMPUTE_SHADER, Flags::SHADER_STORAGE_WRITE, Layout::GENERAL, Effect::Overwrite);
 pub const UPDATE: How = STORE.effect(Effect::Modify);
-pub const COPY_TO: How = plain(
-    Stages::COPY,
-    Flags::TRANSFER_WRITE,
-    Layout::TRANSFER_DST_OPTIMAL,
-    Effect::Modify,
-);
-pub const BLIT_TO: How = plain(
-    Stages::BLIT,
-    Flags::TRANSFER_WRITE,
-    Layout::TRANSFER_DST_OPTIMAL,
-    Effect::Overwrite,
-);
+pub const COPY_TO: How = plain(Stages::COPY, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL, Effect::Modify);
+pub const BLIT_TO: How = plain(Stages::BLIT, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL, Effect::Overwrite);
 pub const COLOR: How = how(
     Stages::COLOR_ATTACHMENT_OUTPUT,
     Flags::COLOR_ATTACHMENT_WRITE,
@@ -119,25 +80,11 @@ impl How {
     }
 
     pub const fn mip(self, first_mip: u16) -> Self {
-        Self(Use {
-            range: Subresources {
-                first_mip,
-                mips: 1,
-                ..self.0.range
-            },
-            ..self.0
-        })
+        Self(Use { range: Subresources { first_mip, mips: 1, ..self.0.range }, ..self.0 })
     }
 
     pub const fn layer(self, first_layer: u16) -> Self {
-        Self(Use {
-            range: Subresources {
-                first_layer,
-                layers: 1,
-                ..self.0.range
-            },
-            ..self.0
-        })
+        Self(Use { range: Subresources { first_layer, layers: 1, ..self.0.range }, ..self.0 })
     }
 }
 
@@ -149,19 +96,8 @@ pub struct Graph {
 
 impl Graph {
     pub fn resource(&mut self, is_image: bool, lifetime: Lifetime, size: u64) -> u32 {
-        self.structure.resources.push(ResourceNode {
-            is_image,
-            lifetime,
-            concurrent: false,
-            mips: 1,
-            layers: 1,
-        });
-        self.needs.push(MemoryNeeds {
-            size,
-            alignment: 256,
-            memory_types: 1,
-            dedicated: false,
-        });
+        self.structure.resources.push(ResourceNode { is_image, lifetime, concurrent: false, mips: 1, layers: 1 });
+        self.needs.push(MemoryNeeds { size, alignment: 256, memory_types: 1, dedicated: false });
         self.needs.len() as u32 - 1
     }
 
@@ -191,26 +127,12 @@ impl Graph {
             let node = *self.node(resource);
             usage.resource = resource;
             usage.range.mips = if usage.range.mips == 0 { node.mips } else { 1 };
-            usage.range.layers = if usage.range.layers == 0 {
-                node.layers
-            } else {
-                1
-            };
-            usage.layout = if node.is_image {
-                usage.layout
-            } else {
-                Layout::UNDEFINED
-            };
+            usage.range.layers = if usage.range.layers == 0 { node.layers } else { 1 };
+            usage.layout = if node.is_image { usage.layout } else { Layout::UNDEFINED };
             self.structure.uses.push(usage);
         }
         let uses = start..self.structure.uses.len() as u32;
-        self.structure.passes.push(PassNode {
-            kind,
-            asynchronous: false,
-            side_effects: false,
-            view_mask: 0,
-            uses,
-        });
+        self.structure.passes.push(PassNode { kind, asynchronous: false, side_effects: false, view_mask: 0, uses });
         self.structure.passes.len() as u32 - 1
     }
 
@@ -235,11 +157,7 @@ impl Graph {
         pass
     }
 
-    pub fn try_plan(
-        &self,
-        device: &DeviceModel,
-        optimizations: Optimizations,
-    ) -> Result<Plan, PlanError> {
+    pub fn try_plan(&self, device: &DeviceModel, optimizations: Optimizations) -> Result<Plan, PlanError> {
         plan(&self.structure, &self.needs, device, optimizations)
     }
 
@@ -259,10 +177,8 @@ impl Graph {
     /// One camera of a deferred renderer at 1920x1080, drawn to `target`.
     pub fn deferred_camera(&mut self, target: u32) {
         let mut image = |bytes_per_pixel: u64, halvings: u32| {
-            let image = self.image(
-                ((1920 >> halvings) * (1080 >> halvings) * bytes_per_pixel)
-                    .next_multiple_of(64 * KIB),
-            );
+            let image =
+                self.image(((1920 >> halvings) * (1080 >> halvings) * bytes_per_pixel).next_multiple_of(64 * KIB));
             self.needs[image as usize].alignment = 64 * KIB;
             image
         };
@@ -277,31 +193,16 @@ impl Graph {
         let color = |image, location| (image, COLOR.role(Role::Color(location)));
 
         self.raster(&[(shadows, DEPTH)]);
-        self.raster(&[
-            color(albedo, 0),
-            color(normals, 1),
-            color(material, 2),
-            color(motion, 3),
-            (depth, DEPTH),
-        ]);
+        self.raster(&[color(albedo, 0), color(normals, 1), color(material, 2), color(motion, 3), (depth, DEPTH)]);
         self.asynchronous(&[(depth, SAMPLE), (normals, SAMPLE), (noisy, STORE)]);
         self.asynchronous(&[(noisy, SAMPLE), (blurred, STORE)]);
         self.asynchronous(&[(blurred, SAMPLE), (depth, SAMPLE), (occlusion, STORE)]);
         self.compute(&[(clusters, STORE)]);
-        let inputs = [
-            albedo, normals, material, depth, occlusion, shadows, clusters,
-        ]
-        .map(read);
+        let inputs = [albedo, normals, material, depth, occlusion, shadows, clusters].map(read);
         self.raster(&[inputs.as_slice(), &[(lit, COLOR)]].concat());
         self.raster(&[(lit, COLOR), (depth, DEPTH_TEST), read(shadows)]);
         let inputs = [lit, motion, depth, history].map(|image| (image, SAMPLE));
-        self.compute(
-            &[
-                inputs.as_slice(),
-                &[(resolved, STORE), (next_history, STORE)],
-            ]
-            .concat(),
-        );
+        self.compute(&[inputs.as_slice(), &[(resolved, STORE), (next_history, STORE)]].concat());
         let mut glow = resolved;
         for level in down {
             self.compute(&[(glow, SAMPLE), (level, STORE)]);
@@ -326,11 +227,7 @@ pub struct Frames {
 impl Frames {
     pub fn new(graph: &Graph) -> Self {
         let states = vec![ResourceState::default(); graph.needs.len()];
-        Self {
-            signalled: [0; 3],
-            states,
-            continuity: Continuity::default(),
-        }
+        Self { signalled: [0; 3], states, continuity: Continuity::default() }
     }
 
     pub fn run(&mut self, plan_id: u64, plan: &Plan) -> Schedule {
@@ -340,13 +237,7 @@ impl Frames {
     }
 
     pub fn run_into(&mut self, plan_id: u64, plan: &Plan, schedule: &mut Schedule) {
-        plan.link(
-            plan_id,
-            self.signalled,
-            &mut self.continuity,
-            &mut self.states,
-            schedule,
-        );
+        plan.link(plan_id, self.signalled, &mut self.continuity, &mut self.states, schedule);
         for submission in &schedule.submissions {
             self.signalled[submission.queue.index()] += 1;
             assert_eq!(submission.signal, self.signalled[submission.queue.index()]);

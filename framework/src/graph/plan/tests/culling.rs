@@ -4,10 +4,7 @@ use super::builder::*;
 #[test]
 fn passes_with_results_beyond_the_frame_run_and_dead_ones_say_why() {
     let mut graph = Graph::default();
-    let (readback, import) = (
-        graph.resource(false, Lifetime::HostRead, 0),
-        graph.external_image(),
-    );
+    let (readback, import) = (graph.resource(false, Lifetime::HostRead, 0), graph.external_image());
     let (first, second) = (graph.image(MIB), graph.image(MIB));
     let to_host = graph.pass(PassKind::Transfer, &[(readback, COPY_TO)]);
     let replaced = graph.compute(&[(import, STORE)]);
@@ -19,23 +16,14 @@ fn passes_with_results_beyond_the_frame_run_and_dead_ones_say_why() {
 
     let plan = graph.plan(&ONE_QUEUE);
     let reasons = [
-        (
-            replaced,
-            CullReason::Overwritten {
-                resource: import,
-                by: to_import,
-            },
-        ),
+        (replaced, CullReason::Overwritten { resource: import, by: to_import }),
         (feeds_the_dead, CullReason::Unread { resource: first }),
         (dead, CullReason::Unread { resource: second }),
         (idle, CullReason::WritesNothing),
     ];
     assert_eq!(plan.culled, reasons);
     assert!(plan.memory.heaps.is_empty() && plan.memory.placements.iter().all(Option::is_none));
-    assert_eq!(
-        graph.schedule(&ONE_QUEUE).passes,
-        [to_host, to_import, pinned]
-    );
+    assert_eq!(graph.schedule(&ONE_QUEUE).passes, [to_host, to_import, pinned]);
 }
 
 #[test]
@@ -46,10 +34,7 @@ fn the_writer_of_an_unread_layer_is_culled() {
     let unread = graph.compute(&[(array, STORE.layer(0))]);
     graph.compute(&[(array, STORE.layer(1))]);
     graph.sink(&[(array, SAMPLE.layer(1))]);
-    assert_eq!(
-        graph.plan(&ONE_QUEUE).culled,
-        [(unread, CullReason::Unread { resource: array })]
-    );
+    assert_eq!(graph.plan(&ONE_QUEUE).culled, [(unread, CullReason::Unread { resource: array })]);
 }
 
 #[test]
@@ -60,34 +45,18 @@ fn reading_an_unwritten_level_is_an_error_even_in_a_dead_pass() {
     graph.compute(&[(resource, STORE.mip(0))]);
     let pass = graph.compute(&[(resource, SAMPLE)]);
     let error = graph.try_plan(&ONE_QUEUE, Optimizations::ALL).err();
-    assert_eq!(
-        error,
-        Some(PlanError::ReadBeforeWrite {
-            pass,
-            resource,
-            mip: 1,
-            layer: 0
-        })
-    );
+    assert_eq!(error, Some(PlanError::ReadBeforeWrite { pass, resource, mip: 1, layer: 0 }));
 }
 
 #[test]
 fn uses_in_one_pass_conflict_unless_they_read_in_one_layout() {
-    let cases = [
-        (LOAD, STORE, true),
-        (STORE, LOAD, true),
-        (STORE, STORE, true),
-        (LOAD, SAMPLE, true),
-        (LOAD, LOAD, false),
-    ];
+    let cases =
+        [(LOAD, STORE, true), (STORE, LOAD, true), (STORE, STORE, true), (LOAD, SAMPLE, true), (LOAD, LOAD, false)];
     for (first, second, conflicts) in cases {
         let mut graph = Graph::default();
         let resource = graph.external_image();
         let pass = graph.compute(&[(resource, first), (resource, second)]);
         let error = graph.try_plan(&ONE_QUEUE, Optimizations::ALL).err();
-        assert_eq!(
-            error,
-            conflicts.then_some(PlanError::ConflictingUses { pass, resource })
-        );
+        assert_eq!(error, conflicts.then_some(PlanError::ConflictingUses { pass, resource }));
     }
 }

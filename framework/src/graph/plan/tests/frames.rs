@@ -1,6 +1,4 @@
-use stagger_api::vk::{
-    AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stages,
-};
+use stagger_api::vk::{AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stages};
 use stagger_api::{LastUse, Queue, Scope};
 
 use super::super::{BarrierTarget, Hazard, Plan, Schedule};
@@ -16,19 +14,11 @@ fn the_first_write_of_a_frame_follows_the_last_read_of_the_one_before() {
 
     let (plan, mut frames) = (graph.plan(&ONE_QUEUE), Frames::new(&graph));
     frames.run(1, &plan);
-    assert!(
-        only(barriers_before(&frames.run(1, &plan), write, buffer))
-            .source
-            .stages
-            .contains(Stages::VERTEX_SHADER)
-    );
+    assert!(only(barriers_before(&frames.run(1, &plan), write, buffer)).source.stages.contains(Stages::VERTEX_SHADER));
 
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
     frames.run(1, &plan);
-    assert_eq!(
-        outline(&frames.run(1, &plan)),
-        ["G1 > [0] > C2", "C2 > [1] > G2"]
-    );
+    assert_eq!(outline(&frames.run(1, &plan)), ["G1 > [0] > C2", "C2 > [1] > G2"]);
 }
 
 #[test]
@@ -40,14 +30,8 @@ fn an_external_owned_by_another_family_is_released_ahead_of_the_frame() {
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
     frames.run(1, &plan);
     let schedule = frames.run(1, &plan);
-    assert_eq!(
-        outline(&schedule),
-        ["[] > G3", "G3 > [0] > C2", "C2 > [1] > G4"]
-    );
-    assert_eq!(
-        barriers_for(&schedule, Hazard::Release)[0].target,
-        barriers_for(&schedule, Hazard::Acquire)[0].target
-    );
+    assert_eq!(outline(&schedule), ["[] > G3", "G3 > [0] > C2", "C2 > [1] > G4"]);
+    assert_eq!(barriers_for(&schedule, Hazard::Release)[0].target, barriers_for(&schedule, Hazard::Acquire)[0].target);
     assert_eq!(frames.states[0].owner, Queue::Graphics);
 }
 
@@ -62,14 +46,11 @@ fn readers_of_an_unwritten_external_accumulate_and_need_one_barrier_each() {
     };
     let (write, fragment, vertex) = (with(STORE), with(FRAGMENT_SAMPLE), with(VERTEX_SAMPLE));
     let mut frames = Frames::new(&graph);
-    let counts = [&write, &fragment, &fragment, &vertex, &fragment, &vertex]
-        .map(|plan| frames.run(1, plan).barriers.len());
+    let counts =
+        [&write, &fragment, &fragment, &vertex, &fragment, &vertex].map(|plan| frames.run(1, plan).barriers.len());
     assert_eq!(counts, [1, 1, 0, 1, 0, 0]);
     let source = only(frames.run(1, &write).barriers).source;
-    assert_eq!(
-        source.stages,
-        Stages::FRAGMENT_SHADER | Stages::VERTEX_SHADER
-    );
+    assert_eq!(source.stages, Stages::FRAGMENT_SHADER | Stages::VERTEX_SHADER);
 }
 
 #[test]
@@ -79,16 +60,10 @@ fn a_write_follows_untracked_reads_on_every_queue() {
     graph.compute(&[(buffer, STORE)]);
     let mut frames = Frames::new(&graph);
     frames.signalled = [4, 5, 6];
-    frames.states[0].reads = frames.signalled.map(|value| LastUse {
-        value,
-        scope: Scope::ALL,
-    });
+    frames.states[0].reads = frames.signalled.map(|value| LastUse { value, scope: Scope::ALL });
     let schedule = frames.run(1, &graph.plan(&THREE_FAMILIES));
     assert_eq!(outline(&schedule), ["C5 > T6 > [0] > G5"]);
-    assert_eq!(
-        only(schedule.barriers).source,
-        Scope::new(Stages::ALL_COMMANDS, Flags::NONE)
-    );
+    assert_eq!(only(schedule.barriers).source, Scope::new(Stages::ALL_COMMANDS, Flags::NONE));
 }
 
 #[test]
@@ -99,14 +74,7 @@ fn an_external_used_in_part_ends_in_one_layout() {
     graph.raster(&[(atlas, COLOR.layer(0))]);
     let (plan, mut frames) = (graph.plan(&ONE_QUEUE), Frames::new(&graph));
     frames.states[0].layout = Layout::GENERAL;
-    let mut layers = || {
-        frames
-            .run(1, &plan)
-            .barriers
-            .iter()
-            .map(|&b| transition(b).0.layers)
-            .collect::<Vec<_>>()
-    };
+    let mut layers = || frames.run(1, &plan).barriers.iter().map(|&b| transition(b).0.layers).collect::<Vec<_>>();
     assert_eq!([layers(), layers()], [vec![1, 3], vec![1]]);
     assert_eq!(frames.states[0].layout, Layout::COLOR_ATTACHMENT_OPTIMAL);
 }
@@ -120,10 +88,7 @@ fn both_queues_read_a_shared_external_without_waiting_for_each_other() {
     graph.asynchronous(&[(noise, SAMPLE), (result, STORE)]);
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
     frames.states[0].layout = Layout::GENERAL;
-    assert_eq!(
-        outline(&frames.run(1, &plan)),
-        ["[] > C1", "[1] > C2", "C1 > [0] > G1"]
-    );
+    assert_eq!(outline(&frames.run(1, &plan)), ["[] > C1", "[1] > C2", "C1 > [0] > G1"]);
     assert_eq!(outline(&frames.run(1, &plan)), ["[1] > C3", "[0] > G2"]);
 }
 
@@ -142,16 +107,10 @@ fn compute_ahead() -> Graph {
 fn compute_of_the_next_frame_overlaps_the_graphics_of_this_one() {
     let graph = compute_ahead();
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
-    assert_eq!(
-        outline(&frames.run(1, &plan)),
-        ["[0] > C1", "C1 > [1] > G1", "[2 3] > G2"]
-    );
+    assert_eq!(outline(&frames.run(1, &plan)), ["[0] > C1", "C1 > [1] > G1", "[2 3] > G2"]);
     // Another graph submits in between.
     frames.signalled = [10, 20, 0];
-    assert_eq!(
-        outline(&frames.run(1, &plan)),
-        ["G1 > [0] > C21", "C21 > [1] > G11", "[2 3] > G12"]
-    );
+    assert_eq!(outline(&frames.run(1, &plan)), ["G1 > [0] > C21", "C21 > [1] > G11", "[2 3] > G12"]);
 }
 
 #[test]
@@ -159,26 +118,12 @@ fn another_plan_on_the_same_heaps_waits_for_all_their_users_across_idle_frames()
     let graph = compute_ahead();
     let (plan, mut frames) = (graph.plan(&THREE_FAMILIES), Frames::new(&graph));
     frames.run(1, &plan);
-    assert!(
-        frames
-            .run(2, &Graph::default().plan(&THREE_FAMILIES))
-            .submissions
-            .is_empty()
-    );
+    assert!(frames.run(2, &Graph::default().plan(&THREE_FAMILIES)).submissions.is_empty());
     let schedule = frames.run(3, &plan);
-    assert_eq!(
-        outline(&schedule),
-        ["G2 > [0] > C2", "C2 > [1] > G3", "[2 3] > G4"]
-    );
+    assert_eq!(outline(&schedule), ["G2 > [0] > C2", "C2 > [1] > G3", "[2 3] > G4"]);
     let join = only(barriers_for(&schedule, Hazard::EarlierFrame));
-    assert_eq!(
-        (join.target, join.source, join.destination),
-        (BarrierTarget::Global, Scope::ALL, Scope::ALL)
-    );
-    assert_eq!(
-        barriers_for(&frames.run(3, &plan), Hazard::EarlierFrame),
-        []
-    );
+    assert_eq!((join.target, join.source, join.destination), (BarrierTarget::Global, Scope::ALL, Scope::ALL));
+    assert_eq!(barriers_for(&frames.run(3, &plan), Hazard::EarlierFrame), []);
 }
 
 #[test]
@@ -192,21 +137,8 @@ fn a_plan_can_be_shared_between_threads_and_relinked_in_place() {
     let mut schedule = Schedule::default();
     let mut storage = || {
         frames.run_into(1, &plan, &mut schedule);
-        let Schedule {
-            submissions,
-            steps,
-            barriers,
-            passes,
-            attachments,
-            ..
-        } = &schedule;
-        (
-            submissions.as_ptr(),
-            steps.as_ptr(),
-            barriers.as_ptr(),
-            passes.as_ptr(),
-            attachments.as_ptr(),
-        )
+        let Schedule { submissions, steps, barriers, passes, attachments, .. } = &schedule;
+        (submissions.as_ptr(), steps.as_ptr(), barriers.as_ptr(), passes.as_ptr(), attachments.as_ptr())
     };
     let frames = [(); 4].map(|()| storage());
     assert_eq!(frames[1..3], frames[2..]);

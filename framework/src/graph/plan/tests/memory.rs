@@ -27,41 +27,17 @@ fn a_late_transient_follows_the_early_one_and_precedes_that_of_the_next_frame() 
     let late_pass = graph.compute(&[(link, LOAD), (late, STORE)]);
     graph.raster(&[(late, VERTEX_SAMPLE), (second, COLOR)]);
     let (plan, mut frames) = (graph.plan(&ONE_QUEUE), Frames::new(&graph));
-    assert_eq!(
-        plan.memory.placements[early as usize],
-        plan.memory.placements[late as usize]
-    );
+    assert_eq!(plan.memory.placements[early as usize], plan.memory.placements[late as usize]);
     frames.run(1, &plan);
     let schedule = frames.run(1, &plan);
 
     // The depth is never stored, but discarding it is a write.
-    let [flush, transition] = barriers_before(&schedule, late_pass, late)[..] else {
-        panic!("not two barriers")
-    };
-    assert_eq!(
-        (flush.target, flush.source),
-        (BarrierTarget::Global, transition.source)
-    );
-    assert!(
-        transition
-            .source
-            .stages
-            .contains(Stages::LATE_FRAGMENT_TESTS)
-    );
-    assert_eq!(
-        transition.source.access,
-        Flags::DEPTH_STENCIL_ATTACHMENT_WRITE
-    );
-    assert_eq!(
-        (transition.cause.hazard, transition.cause.after),
-        (Hazard::MemoryReuse, Some(early_pass))
-    );
-    assert_eq!(
-        only(barriers_before(&schedule, early_pass, early))
-            .source
-            .stages,
-        Stages::VERTEX_SHADER
-    );
+    let [flush, transition] = barriers_before(&schedule, late_pass, late)[..] else { panic!("not two barriers") };
+    assert_eq!((flush.target, flush.source), (BarrierTarget::Global, transition.source));
+    assert!(transition.source.stages.contains(Stages::LATE_FRAGMENT_TESTS));
+    assert_eq!(transition.source.access, Flags::DEPTH_STENCIL_ATTACHMENT_WRITE);
+    assert_eq!((transition.cause.hazard, transition.cause.after), (Hazard::MemoryReuse, Some(early_pass)));
+    assert_eq!(only(barriers_before(&schedule, early_pass, early)).source.stages, Stages::VERTEX_SHADER);
 }
 
 #[test]
@@ -81,36 +57,18 @@ fn a_write_to_one_level_keeps_the_whole_image_alive() {
 fn buffers_and_images_that_are_live_together_share_no_page() {
     for granularity in [1, 1024, 65536] {
         let mut graph = Graph::default();
-        let resources = [
-            graph.image(5000),
-            graph.buffer(4000),
-            graph.image(3000),
-            graph.buffer(700),
-            graph.image(300),
-        ];
+        let resources = [graph.image(5000), graph.buffer(4000), graph.image(3000), graph.buffer(700), graph.image(300)];
         graph.sink(&resources.map(|resource| (resource, STORE)));
-        let memory = graph
-            .plan(&DeviceModel {
-                buffer_image_granularity: granularity,
-                ..ONE_QUEUE
-            })
-            .memory;
+        let memory = graph.plan(&DeviceModel { buffer_image_granularity: granularity, ..ONE_QUEUE }).memory;
         let pages = |index: usize| {
             let offset = memory.placements[index].unwrap().offset;
-            (
-                offset / granularity,
-                (offset + graph.needs[index].size - 1) / granularity,
-            )
+            (offset / granularity, (offset + graph.needs[index].size - 1) / granularity)
         };
         assert_eq!(memory.heaps.len(), 1);
-        for (buffer, image) in [1, 3]
-            .into_iter()
-            .flat_map(|buffer| [0, 2, 4].map(|image| (pages(buffer), pages(image))))
+        for (buffer, image) in
+            [1, 3].into_iter().flat_map(|buffer| [0, 2, 4].map(|image| (pages(buffer), pages(image))))
         {
-            assert!(
-                buffer.1 < image.0 || image.1 < buffer.0,
-                "{buffer:?} and {image:?} at {granularity}"
-            );
+            assert!(buffer.1 < image.0 || image.1 < buffer.0, "{buffer:?} and {image:?} at {granularity}");
         }
     }
 }
@@ -119,35 +77,17 @@ fn buffers_and_images_that_are_live_together_share_no_page() {
 fn transients_on_different_queues_share_memory_only_behind_a_wait() {
     for ordered in [false, true] {
         let mut graph = Graph::default();
-        let (early, late, link, result) = (
-            graph.image(MIB),
-            graph.image(MIB),
-            graph.buffer(KIB),
-            graph.external_buffer(),
-        );
+        let (early, late, link, result) =
+            (graph.image(MIB), graph.image(MIB), graph.buffer(KIB), graph.external_buffer());
         graph.compute(&[(early, STORE)]);
         graph.sink(&[(early, LOAD), (link, STORE)]);
         graph.asynchronous(&[(late, STORE), (link, LOAD)][..1 + usize::from(ordered)]);
         graph.asynchronous(&[(late, LOAD), (result, STORE)]);
         graph.sink(&[(result, LOAD)]);
-        let plan = graph
-            .try_plan(
-                &THREE_FAMILIES,
-                Optimizations {
-                    reordering: false,
-                    ..Optimizations::ALL
-                },
-            )
-            .unwrap();
-        assert_eq!(
-            plan.memory.placements[0] == plan.memory.placements[1],
-            ordered
-        );
+        let plan = graph.try_plan(&THREE_FAMILIES, Optimizations { reordering: false, ..Optimizations::ALL }).unwrap();
+        assert_eq!(plan.memory.placements[0] == plan.memory.placements[1], ordered);
         let submissions = Frames::new(&graph).run(1, &plan).submissions;
-        assert_eq!(
-            submissions.iter().flat_map(|s| s.waits).flatten().count(),
-            1 + usize::from(ordered)
-        );
+        assert_eq!(submissions.iter().flat_map(|s| s.waits).flatten().count(), 1 + usize::from(ordered));
     }
 }
 
@@ -155,40 +95,23 @@ fn transients_on_different_queues_share_memory_only_behind_a_wait() {
 fn memory_types_dedicated_needs_and_the_heap_limit_are_respected() {
     let mut graph = Graph::default();
     let images = [MIB, MIB, MIB, MIB, 3 * MIB].map(|size| graph.image(size));
-    for (needs, types) in graph
-        .needs
-        .iter_mut()
-        .zip([0b0111, 0b1000, 0b0101, 0b0100, 0b0100])
-    {
+    for (needs, types) in graph.needs.iter_mut().zip([0b0111, 0b1000, 0b0101, 0b0100, 0b0100]) {
         needs.memory_types = types;
     }
     graph.needs[3].dedicated = true;
     chain(&mut graph, &images);
-    let device = DeviceModel {
-        device_local_types: 0b0110,
-        max_heap_size: 2 * MIB,
-        ..ONE_QUEUE
-    };
+    let device = DeviceModel { device_local_types: 0b0110, max_heap_size: 2 * MIB, ..ONE_QUEUE };
     let memory = graph.plan(&device).memory;
     let heap = |image: usize| memory.heaps[memory.placements[image].unwrap().heap as usize];
     assert_eq!(memory.placements[0], memory.placements[2]);
-    assert_eq!(
-        [0, 1].map(|image| heap(image).memory_types),
-        [0b0100, 0b1000]
-    );
+    assert_eq!([0, 1].map(|image| heap(image).memory_types), [0b0100, 0b1000]);
     assert_eq!([0, 3].map(|image| heap(image).dedicated), [false, true]);
     assert_eq!((memory.heaps.len(), heap(4).size), (4, 3 * MIB));
 
     let mut graph = Graph::default();
     let uses = [(); 5].map(|()| (graph.image(MIB), STORE));
     graph.sink(&uses);
-    let sizes: Vec<_> = graph
-        .plan(&device)
-        .memory
-        .heaps
-        .iter()
-        .map(|heap| heap.size / MIB)
-        .collect();
+    let sizes: Vec<_> = graph.plan(&device).memory.heaps.iter().map(|heap| heap.size / MIB).collect();
     assert_eq!(sizes, [2, 2, 1]);
 }
 
@@ -198,12 +121,7 @@ fn cameras(count: usize, device: &DeviceModel) -> MemoryPlan {
         let target = graph.external_image();
         graph.deferred_camera(target);
     }
-    graph
-        .plan(&DeviceModel {
-            buffer_image_granularity: 1024,
-            ..*device
-        })
-        .memory
+    graph.plan(&DeviceModel { buffer_image_granularity: 1024, ..*device }).memory
 }
 
 #[test]
@@ -211,10 +129,7 @@ fn a_deferred_frame_at_1080p_is_within_a_tenth_of_the_floor() {
     for device in [ONE_QUEUE, THREE_FAMILIES] {
         let memory = cameras(1, &device);
         assert!(total(&memory) * 10 <= memory.floor_bytes * 11, "{memory:?}");
-        assert!(
-            total(&memory) * 10 <= memory.unaliased_bytes * 7,
-            "{memory:?}"
-        );
+        assert!(total(&memory) * 10 <= memory.unaliased_bytes * 7, "{memory:?}");
     }
 }
 
@@ -224,10 +139,7 @@ fn cameras_declared_one_after_another_share_the_memory_of_one() {
         let floor = cameras(1, &device).floor_bytes;
         for count in [2, 6, 40] {
             let bytes = total(&cameras(count, &device));
-            assert!(
-                bytes * 10 <= floor * 11,
-                "{count} cameras take {bytes} bytes, and one needs {floor}"
-            );
+            assert!(bytes * 10 <= floor * 11, "{count} cameras take {bytes} bytes, and one needs {floor}");
         }
     }
 }
