@@ -1,7 +1,7 @@
 use stagger_api::vk::{AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stages};
 use stagger_api::{LastUse, Queue, Scope};
 
-use super::super::{BarrierTarget, Hazard, Plan, Schedule};
+use super::super::{BarrierTarget, DeviceModel, Hazard, Plan, Schedule};
 use super::builder::*;
 use super::outline::*;
 
@@ -142,4 +142,16 @@ fn a_plan_can_be_shared_between_threads_and_relinked_in_place() {
     };
     let frames = [(); 4].map(|()| storage());
     assert_eq!(frames[1..3], frames[2..]);
+}
+
+#[test]
+fn the_transfer_queue_releases_what_it_owns_before_either_reader() {
+    let mut graph = Graph::default();
+    let (table, result) = (graph.external_buffer(), graph.external_buffer());
+    graph.sink(&[(table, LOAD)]);
+    graph.asynchronous(&[(table, LOAD), (result, STORE)]);
+    let mut frames = Frames::new(&graph);
+    frames.states[0].owner = Queue::Transfer;
+    let plan = graph.plan(&DeviceModel { families: [Some(0), Some(0), Some(1)], ..ONE_FAMILY });
+    assert_eq!(outline(&frames.run(1, &plan)), ["[] > T1", "T1 > [] > C1", "[1] > C2", "C1 > [0] > G1"]);
 }
