@@ -1,12 +1,41 @@
 //! A render framework on Vulkan: features, phases, views, a render graph and a render thread.
+//!
+//! A [`Renderer`] extracts each frame from a game's world and renders it on its own thread.
+//! Each [`Feature`] submits nodes to the [`Phase`]s of every [`View`], and the passes of a
+//! [`Graph`] draw those phases. A [`GraphRunner`] runs a graph with none of the rest.
+//!
+//! What a game needs from the device layer is re-exported here, and all of it is under [`api`].
 
+mod feature;
+mod frame;
 mod graph;
+mod guard;
 mod objects;
 mod phase;
 mod renderer;
+mod resources;
+mod view;
 mod visibility;
 
-pub use graph::Optimizations;
+mod shaders {
+    use stagger_api::Shader;
+    include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+}
+
+pub use feature::{Feature, Nodes, Packet, Prepare, Update};
+pub use frame::Frame;
+pub use graph::{
+    Access, BufferHandle, Compute, Draw, DrawList, Graph, GraphOptions, GraphRunner, GraphStats, Handle, History, HistoryScope, ImageHandle,
+    Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass, ShaderStages, Transfer, fullscreen_pipeline, read_image,
+};
 pub use objects::{Object, ObjectEvent, ObjectId, ObjectTable, Objects};
-pub use phase::SubmitNode;
+pub use phase::{Order, Phase, Phases, SortInput, SubmitNode};
+pub use renderer::{FrameStats, Renderer, RendererBuilder};
+pub use resources::Resources;
+pub use stagger_api::{
+    Blend, Buffer, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc, LoaderEnvironment, PresentMode, Queue,
+    RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc, Shader, Size, Swapchain, TargetFormats, VertexLayout, vk,
+};
+pub use view::{FrameView, Target, View};
 pub use visibility::{Bounds, Frustum, Visible};
+pub use {bytemuck, glam, rayon, stagger_api as api};

@@ -198,11 +198,6 @@ impl<'a> RasterDesc<'a> {
         self.state.constants = self.state.constants.with(id, value);
         self
     }
-
-    /// Whether every fragment replaces what every colour target holds, unless the shader discards it.
-    pub fn replaces_color(&self) -> bool {
-        self.state.blend == Blend::Replace && self.fragment.is_some() && usize::from(self.state.color_targets) >= MAX_COLOR_TARGETS
-    }
 }
 
 /// A compute pipeline. A `&Shader` converts to one.

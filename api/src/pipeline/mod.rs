@@ -40,6 +40,7 @@ pub(crate) struct Compiled {
     pub key: Key,
     name: String,
     workgroup_size: [u32; 3],
+    discards: bool,
     /// As they were asked for, before any replacement.
     shaders: Vec<Shader>,
 }
@@ -61,6 +62,12 @@ impl Pipeline {
     #[inline]
     pub fn workgroup_size(&self) -> [u32; 3] {
         self.0.workgroup_size
+    }
+
+    /// Whether every fragment that passes the depth test replaces what every colour target holds.
+    pub fn replaces_color(&self) -> bool {
+        matches!(&self.0.key, Key::Raster(_, Some(_), state, targets)
+            if state.blend == Blend::Replace && state.color_targets >= targets.color_count && !self.0.discards)
     }
 
     /// The names of its shaders.
@@ -207,10 +214,10 @@ impl Device {
                 Key::Compute(_, constants) => compile::compute(core, pipelines.cache.raw, layout.raw, &current, constants),
                 Key::Raster(_, _, state, targets) => compile::raster(core, pipelines.cache.raw, layout.raw, &current, state, targets),
             }?;
-            Ok((raw, layout, workgroup_size))
+            Ok((raw, layout, workgroup_size, current[current.len() - 1].reflect()?.discards))
         };
-        let (raw, layout, workgroup_size) = build().map_err(|error: Error| error.context(format_args!("pipeline `{name}`")))?;
+        let (raw, layout, workgroup_size, discards) = build().map_err(|error: Error| error.context(format_args!("pipeline `{name}`")))?;
         core.set_name(raw, &name);
-        Ok(Pipeline(Arc::new(Compiled { core: core.clone(), raw, layout, key, name, workgroup_size, shaders })))
+        Ok(Pipeline(Arc::new(Compiled { core: core.clone(), raw, layout, key, name, workgroup_size, discards, shaders })))
     }
 }

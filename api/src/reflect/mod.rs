@@ -37,6 +37,8 @@ pub struct Reflection {
     pub push_constant_size: u32,
     /// The locations of a vertex shader's inputs, ascending; empty in other stages.
     pub inputs: Vec<u32>,
+    /// Whether the module can discard a fragment.
+    pub discards: bool,
     /// The SPIR-V capabilities that the module declares, ascending.
     pub capabilities: Vec<u32>,
     /// The descriptors that it statically uses, sorted by set and binding.
@@ -89,9 +91,16 @@ pub(crate) fn reflect(words: &[u32], wanted: Option<&str>) -> Result<Reflection>
             vk::ShaderStageFlags::VERTEX => inputs(&module, entry)?,
             _ => Vec::new(),
         },
+        discards: discards(words)?,
         capabilities,
         bindings: bindings::used(&module, &usage)?,
     })
+}
+
+fn discards(words: &[u32]) -> Result<bool> {
+    use spirv::Op::{DemoteToHelperInvocation, Kill, TerminateInvocation};
+    let (_, all) = instructions::decode(words)?;
+    Ok(all.iter().any(|instruction| matches!(instruction.op, Some(Kill | TerminateInvocation | DemoteToHelperInvocation))))
 }
 
 fn damaged(cause: String) -> String {

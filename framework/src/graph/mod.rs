@@ -1,6 +1,23 @@
-//! The render graph.
+//! The render graph: `declare` fills a `declaration`, `plan` schedules it, `check` proves the
+//! schedule, and `execute` records and submits it.
 
+mod access;
 mod check;
+mod declaration;
+mod declare;
+mod execute;
+mod handle;
+mod options;
 mod plan;
+mod runner;
+mod stats;
 
+pub use access::{Access, ShaderStages};
+pub use declare::{Compute, DrawList, Graph, History, HistoryScope, PassBuilder, Raster, ShaderPass, Transfer, fullscreen_pipeline};
+pub(crate) use execute::Drawing;
+pub use execute::{Draw, Pass, PassTime, PassTimes};
+pub use handle::{BufferHandle, Handle, ImageHandle};
+pub use options::GraphOptions;
 pub use plan::Optimizations;
+pub use runner::{GraphRunner, read_image};
+pub use stats::GraphStats;

@@ -1,0 +1,113 @@
+//! Where features and the graph meet: passes that draw phases, and what write jobs read.
+
+use std::any::TypeId;
+
+use stagger_api::{Error, Result, Subresources};
+
+use super::Graph;
+use super::pass::{PassBuilder, Raster};
+use crate::graph::handle::HandleId;
+use crate::graph::plan::Effect;
+use crate::graph::{Access, Handle, ShaderStages};
+use crate::{Feature, FrameView, Phase, SubmitNode};
+
+/// The nodes of one phase of one view, or some of them; see [`FrameView::draw_list`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct DrawList<'a> {
+    view: &'a FrameView,
+    phase: (TypeId, &'static str),
+    features: u64,
+    filter: Option<fn(&SubmitNode) -> bool>,
+}
+
+/// A [`DrawList`] as indices into its frame.
+#[derive(Clone, Copy)]
+pub(crate) struct ListRef {
+    pub view: usize,
+    pub phase: usize,
+    pub features: u64,
+    pub filter: Option<fn(&SubmitNode) -> bool>,
+}
+
+impl FrameView {
+    /// Everything that features submitted to phase `P` of this view, for [`PassBuilder::draws`].
+    pub fn draw_list<P: Phase>(&self) -> DrawList<'_> {
+        DrawList { view: self, phase: (TypeId::of::<P>(), std::any::type_name::<P>()), features: self.feature_mask(), filter: None }
+    }
+}
+
+impl DrawList<'_> {
+    /// Only the nodes of feature `F`.
+    pub fn only<F: Feature>(self) -> Self {
+        Self { features: self.features & self.view.registry().feature_mask(TypeId::of::<F>()), ..self }
+    }
+
+    /// Without the nodes of feature `F`.
+    pub fn except<F: Feature>(self) -> Self {
+        Self { features: self.features & !self.view.registry().feature_mask(TypeId::of::<F>()), ..self }
+    }
+
+    /// Only the nodes that `keep` accepts.
+    pub fn filter(self, keep: fn(&SubmitNode) -> bool) -> Self {
+        Self { filter: Some(keep), ..self }
+    }
+}
+
+pub(super) struct DrawRead {
+    feature: u16,
+    phase: Option<TypeId>,
+    id: HandleId,
+    range: Subresources,
+    access: Access,
+    stages: ShaderStages,
+}
+
+impl Graph {
+    /// For [`Feature::passes`]: says that the feature's write job reads `handle`. Every pass that
+    /// draws the feature then declares that read, and the job may bind the resource.
+    pub fn draws_read(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {
+        self.add_draw_read(None, handle, access, stages);
+    }
+
+    /// As [`Graph::draws_read`], in phase `P` only.
+    pub fn phase_reads<P: Phase>(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {
+        self.add_draw_read(Some(TypeId::of::<P>()), handle, access, stages);
+    }
+
+    fn add_draw_read(&mut self, phase: Option<TypeId>, handle: &impl Handle, access: Access, stages: ShaderStages) {
+        match self.feature {
+            Some(feature) => self.draw_reads.push(DrawRead { feature, phase, id: *handle.id(), range: handle.subresources(), access, stages }),
+            None => self.fail(Error::misuse(format_args!("only `Feature::passes` can say that a write job reads {:?}", handle.id()))),
+        }
+    }
+}
+
+impl PassBuilder<'_, Raster> {
+    /// Ends the pass by drawing phase `P` of `view`.
+    pub fn draw_phase<P: Phase>(self, view: &FrameView) {
+        self.draws(view.draw_list::<P>()).finish();
+    }
+
+    /// Adds a list to draw, and declares whatever its features' write jobs read.
+    pub fn draws(self, list: DrawList<'_>) -> Self {
+        self.step(|open| -> Result {
+            let phase = list.view.registry().phase_index(list.phase)?;
+            let features = if list.view.runs_phase(phase) { list.features } else { 0 };
+            open.graph.declared.lists.push(ListRef { view: list.view.index(), phase, features, filter: list.filter });
+            open.body().lists.end += 1;
+
+            let own_stages = open.shader_stages;
+            for index in 0..open.graph.draw_reads.len() {
+                let DrawRead { feature, phase, id, range, access, stages } = open.graph.draw_reads[index];
+                if features & (1 << feature) != 0 && phase.is_none_or(|phase| phase == list.phase.0) {
+                    open.shader_stages = stages.flags();
+                    let name = list.view.registry().feature_name(feature);
+                    open.access(&id, range, access, Effect::Read).map_err(|error| error.context(format_args!("drawing feature `{name}`")))?;
+                }
+            }
+            open.shader_stages = own_stages;
+            Ok(())
+        })
+    }
+}
