@@ -48,10 +48,7 @@ fn installed_library() -> Option<PathBuf> {
     let library = match chosen {
         Some(folder) => folder.join("libshaderc.so"),
         None => {
-            let found = linker()
-                .arg("-print-file-name=libshaderc.so")
-                .output()
-                .ok()?;
+            let found = linker().arg("-print-file-name=libshaderc.so").output().ok()?;
             String::from_utf8(found.stdout).ok()?.trim().into()
         }
     };
@@ -63,14 +60,8 @@ fn installed_library() -> Option<PathBuf> {
 fn lacks_glslang(library: &std::path::Path) -> bool {
     let probe = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it")).join("probe.so");
     let linked = linker()
-        .args([
-            "-shared",
-            "-Wl,--no-allow-shlib-undefined,--no-as-needed",
-            "-o",
-        ])
+        .args(["-shared", "-Wl,--no-allow-shlib-undefined,--no-as-needed", "-o"])
         .args([&probe, library])
         .output();
-    linked.is_ok_and(|linked| {
-        !linked.status.success() && String::from_utf8_lossy(&linked.stderr).contains("glslang")
-    })
+    linked.is_ok_and(|linked| !linked.status.success() && String::from_utf8_lossy(&linked.stderr).contains("glslang"))
 }

@@ -108,9 +108,7 @@ impl LoaderEnvironment {
     fn variables_in(&self, host: &Host) -> io::Result<Vec<(&'static str, OsString)>> {
         let mut variables = Vec::new();
         if self.swiftshader {
-            let manifest = host
-                .swiftshader()
-                .map(|library| library.with_file_name(SWIFTSHADER_MANIFEST));
+            let manifest = host.swiftshader().map(|library| library.with_file_name(SWIFTSHADER_MANIFEST));
             variables.extend(host.extended("VK_ADD_DRIVER_FILES", manifest)?);
         }
         let mut folders = Vec::new();
@@ -119,10 +117,7 @@ impl LoaderEnvironment {
                 folders.push(host.validation_manifest_folder(&library)?);
             }
             // Without the second, a race on a shader's storage write goes unreported.
-            let switches = [
-                "VK_LAYER_VALIDATE_SYNC",
-                "VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC",
-            ];
+            let switches = ["VK_LAYER_VALIDATE_SYNC", "VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC"];
             let unset = switches.into_iter().filter(|name| host.get(name).is_none());
             variables.extend(unset.map(|name| (name, "1".into())));
         }
@@ -202,8 +197,7 @@ impl Host<'_> {
         if self.get("VK_DRIVER_FILES").is_some() || self.get("VK_ICD_FILENAMES").is_some() {
             return None;
         }
-        self.libraries("vk_swiftshader")
-            .find(|library| library.with_file_name(SWIFTSHADER_MANIFEST).is_file())
+        self.libraries("vk_swiftshader").find(|library| library.with_file_name(SWIFTSHADER_MANIFEST).is_file())
     }
 
     /// Every copy of a library in the SDK and in the browsers, best first.
@@ -255,9 +249,7 @@ impl Host<'_> {
             self.folder("LOCALAPPDATA"),
             self.folder("HOME").map(|home| home.join(home_cache)),
             self.folder("XDG_RUNTIME_DIR"),
-            env::current_exe()
-                .ok()
-                .map(|exe| exe.with_file_name(".cache")),
+            env::current_exe().ok().map(|exe| exe.with_file_name(".cache")),
         ];
         let mut failure = None;
         for cache in caches.into_iter().flatten() {
@@ -308,11 +300,7 @@ fn write_manifest(folder: &Path, manifest: &str) -> io::Result<()> {
         return Ok(());
     }
     fs::create_dir_all(folder)?;
-    let draft = folder.join(format!(
-        "{}-{:?}.draft",
-        process::id(),
-        thread::current().id()
-    ));
+    let draft = folder.join(format!("{}-{:?}.draft", process::id(), thread::current().id()));
     let written = fs::write(&draft, manifest).and_then(|()| fs::rename(&draft, file));
     written.inspect_err(|_| drop(fs::remove_file(&draft)))
 }

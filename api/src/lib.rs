@@ -28,7 +28,10 @@ pub use environment::LoaderEnvironment;
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{FramePacer, GpuFrame, GpuTimer, Readback, Ring, RingSlice, Submission, Submitter};
 pub use geometry::{Rect, Size};
-pub use pipeline::{Blend, ComputeDesc, Cull, Depth, LayoutBinding, Pipeline, PipelineLayout, PipelineLookup, RasterDesc, TargetFormats, VertexLayout};
+pub use pipeline::{
+    Blend, ComputeDesc, Cull, Depth, LayoutBinding, Pipeline, PipelineLayout, PipelineLookup, RasterDesc,
+    TargetFormats, VertexLayout,
+};
 pub use reflect::{Binding, Reflection};
 pub use resource::{Buffer, BufferSlice, Image, ImageDesc, ImageView, MemoryHeap, SamplerDesc, Tracking};
 pub use shader::{Shader, ShaderError};

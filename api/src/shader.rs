@@ -25,36 +25,16 @@ pub struct Shader {
 
 #[derive(Clone)]
 enum Code {
-    Embedded {
-        name: &'static str,
-        spirv: &'static [u8],
-        source: Option<&'static str>,
-    },
-    Loaded {
-        name: Arc<str>,
-        words: Arc<[u32]>,
-    },
+    Embedded { name: &'static str, spirv: &'static [u8], source: Option<&'static str> },
+    Loaded { name: Arc<str>, words: Arc<[u32]> },
 }
 
 impl Shader {
     /// A shader inside the program, for generated code. It is checked when first used.
     ///
     /// `id` must differ between modules that differ. `source` is the [`recipe`](Self::recipe).
-    pub const fn embedded(
-        name: &'static str,
-        spirv: &'static [u8],
-        id: u64,
-        source: Option<&'static str>,
-    ) -> Self {
-        Self {
-            code: Code::Embedded {
-                name,
-                spirv,
-                source,
-            },
-            id,
-            reflection: OnceLock::new(),
-        }
+    pub const fn embedded(name: &'static str, spirv: &'static [u8], id: u64, source: Option<&'static str>) -> Self {
+        Self { code: Code::Embedded { name, spirv, source }, id, reflection: OnceLock::new() }
     }
 
     /// Reads a module of either byte order that has one entry point, of any name.
@@ -66,11 +46,7 @@ impl Shader {
     }
 
     /// As [`from_spirv`](Self::from_spirv), for one entry point of a module that has several.
-    pub fn from_spirv_entry_point(
-        name: impl AsRef<str>,
-        spirv: &[u8],
-        entry_point: &str,
-    ) -> Result<Self, ShaderError> {
+    pub fn from_spirv_entry_point(name: impl AsRef<str>, spirv: &[u8], entry_point: &str) -> Result<Self, ShaderError> {
         Self::load(name.as_ref(), spirv, Some(entry_point))
     }
 
@@ -81,14 +57,9 @@ impl Shader {
         // FNV-1a, as `stagger-shaders` computes it, so equal code has one id however it came.
         let bytes = words.iter().flat_map(|word| word.to_le_bytes());
         let id = (bytes.chain(entry_point.unwrap_or_default().bytes()))
-            .fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-                (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-            });
+            .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
         Ok(Self {
-            code: Code::Loaded {
-                name: name.into(),
-                words: words.into(),
-            },
+            code: Code::Loaded { name: name.into(), words: words.into() },
             id,
             reflection: OnceLock::from(Ok(Arc::new(reflection))),
         })
@@ -141,9 +112,7 @@ impl Shader {
 
     fn unchecked_words(&self) -> Result<Vec<u32>, ShaderError> {
         match &self.code {
-            Code::Embedded { name, spirv, .. } => {
-                reflect::words(spirv).map_err(|cause| ShaderError::new(name, cause))
-            }
+            Code::Embedded { name, spirv, .. } => reflect::words(spirv).map_err(|cause| ShaderError::new(name, cause)),
             Code::Loaded { words, .. } => Ok(words.to_vec()),
         }
     }
@@ -164,10 +133,7 @@ pub struct ShaderError {
 
 impl ShaderError {
     fn new(shader: &str, cause: String) -> Self {
-        Self {
-            shader: shader.into(),
-            cause: cause.into(),
-        }
+        Self { shader: shader.into(), cause: cause.into() }
     }
 
     /// The shader's name.

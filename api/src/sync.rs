@@ -47,9 +47,7 @@ impl Scope {
     /// Every stage and every access.
     pub const ALL: Self = Self::new(
         vk::PipelineStageFlags2::ALL_COMMANDS,
-        vk::AccessFlags2::from_raw(
-            vk::AccessFlags2::MEMORY_READ.as_raw() | vk::AccessFlags2::MEMORY_WRITE.as_raw(),
-        ),
+        vk::AccessFlags2::from_raw(vk::AccessFlags2::MEMORY_READ.as_raw() | vk::AccessFlags2::MEMORY_WRITE.as_raw()),
     );
 
     /// `access` in `stages`.

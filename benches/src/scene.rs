@@ -90,10 +90,7 @@ impl Scene {
         let [x, y, z] = self.homes[object];
         let angle = noise(object, 4) * TAU + frame as f32 * SPIN_RADIANS_PER_FRAME;
         let (sin, cos) = (angle / 2.0).sin_cos();
-        Pose {
-            translation: [x, y + sin * cos * CUBE_SIZE, z],
-            rotation: [0.0, sin, 0.0, cos],
-        }
+        Pose { translation: [x, y + sin * cos * CUBE_SIZE, z], rotation: [0.0, sin, 0.0, cos] }
     }
 
     /// Where a camera is. It looks at the origin with Y up, and moves even if no cube does.
@@ -112,9 +109,7 @@ impl Scene {
         let distance = eye_x.hypot(eye_z);
         let depth = distance - (x * eye_x + z * eye_z) / distance;
         let sideways = (x * eye_z - z * eye_x) / distance;
-        let inside = |offset: f32, slope: f32| {
-            offset.abs() - depth * slope <= CUBE_RADIUS * slope.hypot(1.0)
-        };
+        let inside = |offset: f32, slope: f32| offset.abs() - depth * slope <= CUBE_RADIUS * slope.hypot(1.0);
         let slope = (FOV_Y / 2.0).tan();
         depth >= NEAR - CUBE_RADIUS && inside(y, slope) && inside(sideways, slope * aspect())
     }
@@ -129,11 +124,7 @@ impl Scene {
     pub fn visible(&self, frame: u32) -> usize {
         (0..self.objects())
             .map(|object| self.current_pose(object, frame).translation)
-            .map(|centre| {
-                (0..self.views)
-                    .filter(|&view| self.sees(view, frame, centre))
-                    .count()
-            })
+            .map(|centre| (0..self.views).filter(|&view| self.sees(view, frame, centre)).count())
             .sum()
     }
 }
@@ -190,9 +181,8 @@ mod tests {
     fn only_the_requested_share_moves() {
         for (share, expected) in [(0.0, 0), (0.01, 10), (1.0, 1000)] {
             let scene = Scene::new(1000, share, 1);
-            let moved = (0..1000)
-                .filter(|&object| scene.current_pose(object, 1) != scene.current_pose(object, 2))
-                .count();
+            let moved =
+                (0..1000).filter(|&object| scene.current_pose(object, 1) != scene.current_pose(object, 2)).count();
             assert_eq!(moved, expected);
         }
     }

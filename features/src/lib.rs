@@ -4,3 +4,10 @@
 
 #[cfg(feature = "mesh")]
 pub mod model;
+pub mod phases;
+
+#[allow(unused_imports, reason = "some cargo features bring no shader")]
+mod shaders {
+    use stagger_framework::Shader;
+    include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+}

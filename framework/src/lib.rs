@@ -25,16 +25,18 @@ mod shaders {
 pub use feature::{Feature, Nodes, Packet, Prepare, Update};
 pub use frame::Frame;
 pub use graph::{
-    Access, BufferHandle, Compute, Draw, DrawList, Graph, GraphOptions, GraphRunner, GraphStats, Handle, History, HistoryScope, ImageHandle,
-    Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass, ShaderStages, Transfer, fullscreen_pipeline, read_image,
+    Access, BufferHandle, Compute, Draw, DrawList, Graph, GraphOptions, GraphRunner, GraphStats, Handle, History,
+    HistoryScope, ImageHandle, Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass, ShaderStages,
+    Transfer, fullscreen_pipeline, read_image,
 };
 pub use objects::{Object, ObjectEvent, ObjectId, ObjectTable, Objects};
 pub use phase::{Order, Phase, Phases, SortInput, SubmitNode};
 pub use renderer::{FrameStats, Renderer, RendererBuilder};
 pub use resources::Resources;
 pub use stagger_api::{
-    Blend, Buffer, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc, LoaderEnvironment, PresentMode, Queue,
-    RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc, Shader, Size, Swapchain, TargetFormats, VertexLayout, vk,
+    Blend, Buffer, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc,
+    LoaderEnvironment, PresentMode, Queue, RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc, Shader, Size,
+    Swapchain, TargetFormats, VertexLayout, vk,
 };
 pub use view::{FrameView, Target, View};
 pub use visibility::{Bounds, Frustum, Visible};

@@ -88,9 +88,7 @@ impl Build {
     pub fn compile(self) {
         let built = match env::var_os("OUT_DIR") {
             Some(folder) => self.compile_into(folder),
-            None => Err(Error(
-                "OUT_DIR is not set: outside a build script use `compile_into`".into(),
-            )),
+            None => Err(Error("OUT_DIR is not set: outside a build script use `compile_into`".into())),
         };
         match built {
             Ok(built) => {
@@ -118,17 +116,14 @@ impl Build {
             compiler: Compiler::new()?,
             common: self.common_recipe()?,
             spirv_folder,
-            embed_recipes: self
-                .hot_reload
-                .unwrap_or(env::var("PROFILE").is_ok_and(|p| p == "debug")),
+            embed_recipes: self.hot_reload.unwrap_or(env::var("PROFILE").is_ok_and(|p| p == "debug")),
             owners: HashMap::new(),
             built: Built::default(),
         };
         let mut sources = BTreeMap::new();
         for root in &self.folders {
             let root = existing_folder(root)?;
-            find_sources(&root, "", &mut HashSet::new(), &mut sources)
-                .map_err(|error| Error::in_file(&root, error))?;
+            find_sources(&root, "", &mut HashSet::new(), &mut sources).map_err(|error| Error::in_file(&root, error))?;
             // Cargo looks at everything below a folder, so a new file is noticed.
             job.built.inputs.insert(root);
         }
@@ -158,9 +153,7 @@ impl Build {
         Ok(Recipe {
             source: PathBuf::new(),
             defines: self.defines.clone().into_iter().collect(),
-            include_folders: folders
-                .map(|folder| existing_folder(folder))
-                .collect::<Result<_>>()?,
+            include_folders: folders.map(|folder| existing_folder(folder)).collect::<Result<_>>()?,
         })
     }
 }
@@ -178,11 +171,7 @@ struct Job {
 
 impl Job {
     fn file<'a>(&mut self, path: &Path, name: &'a str) -> Result<generate::File<'a>> {
-        let mut file = generate::File {
-            name,
-            shaders: Vec::new(),
-            bindings: BTreeMap::new(),
-        };
+        let mut file = generate::File { name, shaders: Vec::new(), bindings: BTreeMap::new() };
         for variant in source::variants(path, &source::read(path)?)? {
             let (identifier, label) = match variant.is_empty() {
                 true => (constant_name(name), name.to_owned()),
@@ -195,31 +184,18 @@ impl Job {
                 let cause = format!("{} is called {identifier} too", other.display());
                 return Err(Error::in_file(path, cause));
             }
-            let mut recipe = Recipe {
-                source: path.to_owned(),
-                ..self.common.clone()
-            };
-            recipe
-                .defines
-                .extend(variant.into_iter().map(|name| (name, "1".to_owned())));
+            let mut recipe = Recipe { source: path.to_owned(), ..self.common.clone() };
+            recipe.defines.extend(variant.into_iter().map(|name| (name, "1".to_owned())));
             let record = self.shader(&identifier, &recipe)?;
             for (binding, number) in record.bindings {
-                let known = *file
-                    .bindings
-                    .entry(constant_name(&binding))
-                    .or_insert(number);
+                let known = *file.bindings.entry(constant_name(&binding)).or_insert(number);
                 if known != number {
                     let cause = format!("`{binding}` names both binding {known} and {number}");
                     return Err(Error::in_file(path, cause));
                 }
             }
             let recipe = self.embed_recipes.then(|| recipe.embedded(&record.inputs));
-            file.shaders.push(generate::Static {
-                identifier,
-                label,
-                id: record.id,
-                recipe,
-            });
+            file.shaders.push(generate::Static { identifier, label, id: record.id, recipe });
         }
         Ok(file)
     }
@@ -234,8 +210,7 @@ impl Job {
             }
         };
         // Cargo takes a missing file as always changed, so its nearest folder stands for it.
-        let existing =
-            (record.inputs.keys()).filter_map(|path| path.ancestors().find(|p| p.exists()));
+        let existing = (record.inputs.keys()).filter_map(|path| path.ancestors().find(|p| p.exists()));
         self.built.inputs.extend(existing.map(Path::to_owned));
         self.built.warnings.extend(record.warnings.iter().cloned());
         Ok(record)
@@ -243,18 +218,13 @@ impl Job {
 }
 
 fn stock_folder(group: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("glsl")
-        .join(group)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("glsl").join(group)
 }
 
 fn existing_folder(folder: &Path) -> Result<PathBuf> {
     match std::path::absolute(folder) {
         Ok(absolute) if absolute.is_dir() => Ok(absolute),
-        absolute => Err(Error::in_file(
-            absolute.as_deref().unwrap_or(folder),
-            "no such folder",
-        )),
+        absolute => Err(Error::in_file(absolute.as_deref().unwrap_or(folder), "no such folder")),
     }
 }
 

@@ -11,12 +11,8 @@ use crate::recipe::Recipe;
 use crate::source::hash;
 
 /// The code that decides what a recipe compiles to. A change to it outdates every record.
-const COMPILER_CODE: [&str; 4] = [
-    include_str!("compiler.rs"),
-    include_str!("includes.rs"),
-    include_str!("source.rs"),
-    include_str!("spirv.rs"),
-];
+const COMPILER_CODE: [&str; 4] =
+    [include_str!("compiler.rs"), include_str!("includes.rs"), include_str!("source.rs"), include_str!("spirv.rs")];
 
 /// What is known of the SPIR-V in one file.
 #[derive(Default)]
@@ -30,10 +26,7 @@ pub(crate) struct Record {
 impl Record {
     /// The record of `file`, if compiling `recipe` would only write the same again.
     pub fn current(file: &Path, recipe: &Recipe) -> Option<Self> {
-        let mut record = Self {
-            id: hash(fs::read(file).ok()?),
-            ..Self::default()
-        };
+        let mut record = Self { id: hash(fs::read(file).ok()?), ..Self::default() };
         let text = fs::read_to_string(file.with_extension("record")).ok()?;
         let (found_seal, body) = text.split_once('\n')?;
         if found_seal != seal(recipe, record.id, body) {
@@ -48,10 +41,7 @@ impl Record {
                 _ => record.warnings.push(name.to_owned()),
             }
         }
-        let unchanged = record
-            .inputs
-            .iter()
-            .all(|(path, &hash)| current_hash(path) == hash);
+        let unchanged = record.inputs.iter().all(|(path, &hash)| current_hash(path) == hash);
         unchanged.then_some(record)
     }
 
@@ -61,12 +51,7 @@ impl Record {
         let bindings = compiler.bindings(recipe, &mut inputs)?;
         let (spirv, warnings) = compiler.compile(recipe, &mut inputs)?;
         let warnings = warnings.lines().map(str::to_owned).collect();
-        let record = Self {
-            id: hash(&spirv),
-            bindings,
-            inputs,
-            warnings,
-        };
+        let record = Self { id: hash(&spirv), bindings, inputs, warnings };
         let body = record.body();
         let text = format!("{}\n{body}", seal(recipe, record.id, &body));
         write_if_changed(file, &spirv)?;

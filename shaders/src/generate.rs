@@ -42,19 +42,8 @@ pub(crate) fn module(files: &[File]) -> String {
     if files.is_empty() {
         text += "\n// Uses the including module's import.\nconst _: Option<&Shader> = None;\n";
     }
-    for File {
-        name,
-        shaders,
-        bindings,
-    } in files
-    {
-        for Static {
-            identifier,
-            label,
-            id,
-            recipe,
-        } in shaders
-        {
+    for File { name, shaders, bindings } in files {
+        for Static { identifier, label, id, recipe } in shaders {
             _ = write!(
                 text,
                 r#"

@@ -24,9 +24,7 @@ pub(crate) fn current_hash(path: &Path) -> Option<u64> {
 pub(crate) fn read_input(inputs: &mut Inputs, path: &Path) -> Result<String> {
     let text = source::read(path);
     // The first reading stands, so that an edit during the compilation is noticed later.
-    inputs
-        .entry(path.to_owned())
-        .or_insert(text.as_ref().ok().map(source::hash));
+    inputs.entry(path.to_owned()).or_insert(text.as_ref().ok().map(source::hash));
     text
 }
 
@@ -65,17 +63,13 @@ impl<'a> Includes<'a> {
             return Err(failure.clone());
         }
         self.open.truncate(depth);
-        let beside = Path::new(from)
-            .parent()
-            .filter(|_| kind == IncludeType::Relative);
+        let beside = Path::new(from).parent().filter(|_| kind == IncludeType::Relative);
         let found = self.find(name, beside).and_then(|path| self.enter(&path));
         found.inspect_err(|failure| self.failure = Some(failure.clone()))
     }
 
     fn find(&mut self, name: &str, beside: Option<&Path>) -> std::result::Result<PathBuf, String> {
-        let folders: Vec<_> = (beside.into_iter())
-            .chain(self.folders.iter().map(PathBuf::as_path))
-            .collect();
+        let folders: Vec<_> = (beside.into_iter()).chain(self.folders.iter().map(PathBuf::as_path)).collect();
         for folder in &folders {
             let path = folder.join(name.replace('\\', "/"));
             if path.is_file() {
@@ -94,9 +88,7 @@ impl<'a> Includes<'a> {
         let file = identity(path);
         if let Some(start) = self.open.iter().position(|open| *open == file) {
             let cycle = self.open[start..].iter().chain([&file]);
-            let names: Vec<_> = cycle
-                .filter_map(|file| file.file_name()?.to_str())
-                .collect();
+            let names: Vec<_> = cycle.filter_map(|file| file.file_name()?.to_str()).collect();
             return Err(format!("include cycle: {}", names.join(" -> ")));
         }
         let text = read_input(self.inputs, path).map_err(|error| error.0)?;
@@ -106,10 +98,7 @@ impl<'a> Includes<'a> {
             None => text,
         };
         self.open.push(file);
-        Ok(ResolvedInclude {
-            resolved_name: path.display().to_string(),
-            content,
-        })
+        Ok(ResolvedInclude { resolved_name: path.display().to_string(), content })
     }
 }
 

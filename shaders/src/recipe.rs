@@ -31,9 +31,7 @@ impl Recipe {
             if let Some(folder) = line.strip_prefix("-I") {
                 include_folders.push(folder.into());
             } else {
-                let define = line
-                    .strip_prefix("-D")
-                    .and_then(|rest| rest.split_once('='));
+                let define = line.strip_prefix("-D").and_then(|rest| rest.split_once('='));
                 let (name, value) = define.ok_or_else(malformed)?;
                 defines.push((name.to_owned(), value.to_owned()));
             }
@@ -42,11 +40,7 @@ impl Recipe {
         if include_folders.is_empty() || text.contains('\0') {
             return Err(malformed());
         }
-        Ok(Self {
-            source,
-            defines,
-            include_folders,
-        })
+        Ok(Self { source, defines, include_folders })
     }
 }
 

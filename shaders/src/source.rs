@@ -20,10 +20,7 @@ pub(crate) fn stage(path: &Path) -> Option<ShaderKind> {
 pub(crate) fn read(path: &Path) -> Result<String> {
     let bytes = fs::read(path).map_err(|error| Error::in_file(path, error))?;
     if bytes.contains(&0) {
-        return Err(Error::in_file(
-            path,
-            "it is UTF-16 or binary; save it as UTF-8",
-        ));
+        return Err(Error::in_file(path, "it is UTF-16 or binary; save it as UTF-8"));
     }
     // Lossy, because another encoding can only matter inside comments.
     let text = String::from_utf8_lossy(&bytes);
@@ -35,14 +32,11 @@ pub(crate) fn hash(bytes: impl AsRef<[u8]>) -> u64 {
     bytes
         .as_ref()
         .iter()
-        .fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        })
+        .fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 pub(crate) fn is_identifier(name: &str) -> bool {
-    name.starts_with(|c: char| !c.is_ascii_digit())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 /// The defines of each variant, starting with the plain shader's none.
@@ -52,21 +46,11 @@ pub(crate) fn variants(path: &Path, text: &str) -> Result<Vec<Vec<String>>> {
         let Some(list) = pragma.strip_prefix("variant") else {
             continue;
         };
-        let list = list
-            .trim()
-            .strip_prefix('(')
-            .and_then(|list| list.strip_suffix(')'));
-        let names = list
-            .unwrap_or_default()
-            .split(',')
-            .map(|name| name.trim().to_owned());
+        let list = list.trim().strip_prefix('(').and_then(|list| list.strip_suffix(')'));
+        let names = list.unwrap_or_default().split(',').map(|name| name.trim().to_owned());
         let names: Vec<_> = names.collect();
         if !names.iter().all(|name| is_identifier(name)) {
-            return Err(Error::at_line(
-                path,
-                line,
-                "expected `#pragma variant(NAME, ...)`",
-            ));
+            return Err(Error::at_line(path, line, "expected `#pragma variant(NAME, ...)`"));
         }
         if !variants.contains(&names) {
             variants.push(names);
@@ -77,15 +61,11 @@ pub(crate) fn variants(path: &Path, text: &str) -> Result<Vec<Vec<String>>> {
 
 /// The text with its `#pragma once`, which glslang lacks, made an empty pragma; `None` without one.
 pub(crate) fn without_pragma_once(text: &str) -> Option<String> {
-    let (found, _) = directives(text, "pragma")
-        .into_iter()
-        .find(|(_, pragma)| pragma == "once")?;
-    let lines = (1..)
-        .zip(text.lines())
-        .map(|(number, line)| match number == found {
-            true => line.replacen("once", "", 1) + "\n",
-            false => format!("{line}\n"),
-        });
+    let (found, _) = directives(text, "pragma").into_iter().find(|(_, pragma)| pragma == "once")?;
+    let lines = (1..).zip(text.lines()).map(|(number, line)| match number == found {
+        true => line.replacen("once", "", 1) + "\n",
+        false => format!("{line}\n"),
+    });
     Some(lines.collect())
 }
 

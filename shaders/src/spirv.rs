@@ -25,10 +25,7 @@ fn instructions(module: &[u32]) -> impl Iterator<Item = (u32, &[u32])> {
     let mut rest = &module[HEADER_WORDS..];
     std::iter::from_fn(move || {
         let head = *rest.first()?;
-        Some((
-            head & 0xffff,
-            rest.split_off(..(head >> 16).max(1) as usize)?,
-        ))
+        Some((head & 0xffff, rest.split_off(..(head >> 16).max(1) as usize)?))
     })
 }
 
@@ -46,9 +43,7 @@ pub(crate) fn without_source(module: &[u32]) -> Vec<u8> {
         STRING => !files.contains(&words[1]),
         _ => true,
     });
-    let words = module[..HEADER_WORDS]
-        .iter()
-        .chain(kept.flat_map(|(_, words)| words));
+    let words = module[..HEADER_WORDS].iter().chain(kept.flat_map(|(_, words)| words));
     words.flat_map(|word| word.to_le_bytes()).collect()
 }
 
@@ -61,10 +56,7 @@ pub(crate) fn bindings(module: &[u32]) -> Vec<(String, u32)> {
         match instruction {
             (NAME, [_, id, text @ ..]) => {
                 let bytes = text.iter().flat_map(|word| word.to_le_bytes());
-                let name: String = bytes
-                    .take_while(|&byte| byte != 0)
-                    .map(char::from)
-                    .collect();
+                let name: String = bytes.take_while(|&byte| byte != 0).map(char::from).collect();
                 names.extend((!name.is_empty()).then_some((*id, name)));
             }
             (DECORATE, &[_, id, BINDING, number]) => numbers.push((id, number)),

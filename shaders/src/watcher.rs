@@ -57,11 +57,7 @@ struct FileState {
 impl Watcher {
     /// Watches nothing yet. Fails if the compiler cannot start.
     pub fn new() -> Result<Self> {
-        Ok(Self {
-            compiler: Compiler::new()?,
-            shaders: BTreeMap::new(),
-            files: BTreeMap::new(),
-        })
+        Ok(Self { compiler: Compiler::new()?, shaders: BTreeMap::new(), files: BTreeMap::new() })
     }
 
     /// Follows a shader, given its `Shader::recipe`. Doing so twice changes nothing. If its text
@@ -89,14 +85,8 @@ impl Watcher {
             });
             if changed || inputs.is_none() {
                 let inputs = inputs.insert(Inputs::new());
-                let spirv = self
-                    .compiler
-                    .compile(recipe, inputs)
-                    .map(|(spirv, _)| spirv);
-                reloads.push(Reload {
-                    recipe: text.clone(),
-                    spirv,
-                });
+                let spirv = self.compiler.compile(recipe, inputs).map(|(spirv, _)| spirv);
+                reloads.push(Reload { recipe: text.clone(), spirv });
             }
         }
         reloads
@@ -108,15 +98,10 @@ impl FileState {
     fn of(path: &Path, before: Self) -> Self {
         let stamp = fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len())));
         // A second save within one tick of the clock would leave the time as it is.
-        let stamp = stamp
-            .ok()
-            .filter(|(time, _)| time.elapsed().is_ok_and(|age| age > CLOCK_TICK));
+        let stamp = stamp.ok().filter(|(time, _)| time.elapsed().is_ok_and(|age| age > CLOCK_TICK));
         match stamp.is_some() && stamp == before.stamp {
             true => before,
-            false => Self {
-                stamp,
-                hash: current_hash(path),
-            },
+            false => Self { stamp, hash: current_hash(path) },
         }
     }
 }

@@ -41,12 +41,7 @@ fn the_module_names_each_shader_and_every_declared_binding() {
             &format!("{:#018x}", shader.id()),
         ],
     );
-    let names = shader
-        .reflect()
-        .unwrap()
-        .bindings
-        .iter()
-        .map(|binding| &binding.name);
+    let names = shader.reflect().unwrap().bindings.iter().map(|binding| &binding.name);
     assert_eq!(names.collect::<Vec<_>>(), ["hdr", "LightList"]);
 }
 
@@ -72,11 +67,7 @@ fn variants_and_defines_reach_the_preprocessor() {
     let project = Project::new(&[("a.comp", &source)]);
     let built = project.build_with(Build::new().define("BASE", 7)).unwrap();
     assert_eq!(built.compiled, ["A_COMP", "A_COMP_A", "A_COMP_A_B"]);
-    let widths: Vec<_> = built
-        .compiled
-        .iter()
-        .map(|name| project.width(name))
-        .collect();
+    let widths: Vec<_> = built.compiled.iter().map(|name| project.width(name)).collect();
     assert_eq!(widths, [7, 2, 3]);
     project.build_with(Build::new().define("BASE", 9)).unwrap();
     assert_eq!(project.width("A_COMP"), 9);
@@ -113,18 +104,9 @@ fn a_new_include_earlier_in_the_search_is_noticed() {
         ("../second/size.glsl", "#define WIDTH 2"),
     ]);
     let (first, second) = (project.0.join("first"), project.0.join("second"));
-    let build = || {
-        project
-            .build_with(Build::new().include(&first).include(&second))
-            .unwrap()
-    };
+    let build = || project.build_with(Build::new().include(&first).include(&second)).unwrap();
     build();
-    let expected = [
-        first.clone(),
-        second.join("size.glsl"),
-        project.path(""),
-        project.path("a.comp"),
-    ];
+    let expected = [first.clone(), second.join("size.glsl"), project.path(""), project.path("a.comp")];
     assert_eq!(build().inputs, expected.into());
     project.write("../first/size.glsl", "#define WIDTH 4");
     build();
@@ -137,10 +119,7 @@ fn a_byte_order_mark_and_crlf_change_nothing() {
     let include = "#pragma once\nconst int WIDTH = \\\n 6;\n";
     let windows = |text: &str| format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let clean = Project::new(&[("a.comp", &main), ("size.glsl", include)]);
-    let marked = Project::new(&[
-        ("a.comp", &windows(&main)),
-        ("size.glsl", &windows(include)),
-    ]);
+    let marked = Project::new(&[("a.comp", &windows(&main)), ("size.glsl", &windows(include))]);
     assert_eq!(clean.build(), marked.build());
     assert_eq!(clean.spirv("A_COMP_A"), marked.spirv("A_COMP_A"));
     assert_eq!(marked.width("A_COMP"), 6);
@@ -150,10 +129,7 @@ fn a_byte_order_mark_and_crlf_change_nothing() {
 fn every_broken_file_is_reported_with_its_line() {
     let project = Project::new(&[
         ("a.comp", &sized("#include \"bad.glsl\"")),
-        (
-            "bad.glsl",
-            "#pragma once\n#define WIDTH 1\nint x = nowhere;\n",
-        ),
+        ("bad.glsl", "#pragma once\n#define WIDTH 1\nint x = nowhere;\n"),
         ("b.comp", &sized("\n\n#include \"absent.glsl\"")),
         ("c.comp", &sized("#pragma variant(1 2)")),
         ("d.comp", "#\0v\0e\0r\0"),
@@ -180,10 +156,7 @@ fn an_include_cycle_is_named() {
         ("x.glsl", "#include \"sub/y.glsl\"\n"),
         ("sub/y.glsl", "\n#include \"../x.glsl\"\n"),
     ]);
-    assert_says(
-        &project.error(),
-        &["y.glsl:2", "include cycle: x.glsl -> y.glsl -> x.glsl"],
-    );
+    assert_says(&project.error(), &["y.glsl:2", "include cycle: x.glsl -> y.glsl -> x.glsl"]);
 }
 
 #[test]
@@ -202,12 +175,6 @@ fn clashing_names_and_bad_options_are_refused() {
     let project = Project::new(&[("a-b.comp", &source), ("a_b.comp", &source)]);
     assert_says(&project.error(), &["a-b.comp is called A_B_COMP too"]);
     let error = |options| project.build_with(options).unwrap_err().to_string();
-    assert_says(
-        &error(Build::new().stock("absent")),
-        &["absent: error: no such folder"],
-    );
-    assert_says(
-        &error(Build::new().define("A B", 1)),
-        &["cannot define \"A B\""],
-    );
+    assert_says(&error(Build::new().stock("absent")), &["absent: error: no such folder"]);
+    assert_says(&error(Build::new().define("A B", 1)), &["cannot define \"A B\""]);
 }

@@ -4,11 +4,8 @@ use stagger_api::Shader;
 use crate::reflection::{ACCESSES, LAYOUTS, assemble, glsl};
 
 fn samples() -> [Vec<u8>; 2] {
-    [
-        (ACCESSES, ShaderKind::Compute),
-        (LAYOUTS, ShaderKind::Vertex),
-    ]
-    .map(|(source, kind)| glsl(source, kind, EnvVersion::Vulkan1_2, false))
+    [(ACCESSES, ShaderKind::Compute), (LAYOUTS, ShaderKind::Vertex)]
+        .map(|(source, kind)| glsl(source, kind, EnvVersion::Vulkan1_2, false))
 }
 
 #[test]
@@ -52,29 +49,17 @@ fn a_mutated_module_gives_an_error_or_a_bounded_reflection() {
             }
         }
     }
-    assert!(
-        accepted > 300 && refused > 300,
-        "{accepted} accepted, {refused} refused"
-    );
+    assert!(accepted > 300 && refused > 300, "{accepted} accepted, {refused} refused");
 }
 
 #[test]
 fn cyclic_types_and_huge_counts_name_their_cause() {
     let cases = [
         ("%t = OpTypeStruct %t", "contains itself"),
-        (
-            "%u = OpTypeArray %t %huge  %t = OpTypeStruct %u",
-            "contains itself",
-        ),
+        ("%u = OpTypeArray %t %huge  %t = OpTypeStruct %u", "contains itself"),
         ("%t = OpTypeStruct %long", "impossible size"),
-        (
-            "%s = OpTypeSampler  %t = OpTypeArray %s %huge",
-            "fixed array length",
-        ),
-        (
-            "%s = OpTypeSampler  %t = OpTypeRuntimeArray %s",
-            "fixed array length",
-        ),
+        ("%s = OpTypeSampler  %t = OpTypeArray %s %huge", "fixed array length"),
+        ("%s = OpTypeSampler  %t = OpTypeRuntimeArray %s", "fixed array length"),
         ("%t = OpTypeFloat 32", "not a buffer, an image or a sampler"),
     ];
     for (types, cause) in cases {

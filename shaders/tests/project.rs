@@ -28,9 +28,7 @@ impl Project {
     }
 
     pub fn build_with(&self, options: Build) -> Result<Built, Error> {
-        options
-            .folder(self.path(""))
-            .compile_into(self.0.join("out"))
+        options.folder(self.path("")).compile_into(self.0.join("out"))
     }
 
     /// The names of the shaders that had to be compiled.
@@ -67,9 +65,5 @@ pub fn sized(preamble: &str) -> String {
 }
 
 pub fn width(spirv: &[u8]) -> u32 {
-    Shader::from_spirv("test", spirv)
-        .unwrap()
-        .reflect()
-        .unwrap()
-        .workgroup_size[0]
+    Shader::from_spirv("test", spirv).unwrap().reflect().unwrap().workgroup_size[0]
 }

@@ -62,41 +62,24 @@ pub fn glsl(source: &str, kind: ShaderKind, version: EnvVersion, optimise: bool)
 
 pub fn assemble(text: &str) -> Vec<u8> {
     let text = format!("OpCapability Shader\nOpMemoryModel Logical GLSL450\n{text}");
-    Compiler::new()
-        .unwrap()
-        .assemble(&text, None)
-        .unwrap()
-        .as_binary_u8()
-        .to_vec()
+    Compiler::new().unwrap().assemble(&text, None).unwrap().as_binary_u8().to_vec()
 }
 
 fn reflect(spirv: &[u8]) -> Reflection {
-    Shader::from_spirv("test", spirv)
-        .unwrap()
-        .reflect()
-        .unwrap()
-        .clone()
+    Shader::from_spirv("test", spirv).unwrap().reflect().unwrap().clone()
 }
 
 fn accesses(reflection: &Reflection) -> String {
-    let all = reflection.bindings.iter().map(|b| {
-        format!(
-            "{}{}{}",
-            b.binding,
-            if b.reads { "r" } else { "" },
-            if b.writes { "w" } else { "" }
-        )
-    });
+    let all = reflection
+        .bindings
+        .iter()
+        .map(|b| format!("{}{}{}", b.binding, if b.reads { "r" } else { "" }, if b.writes { "w" } else { "" }));
     all.collect::<Vec<_>>().join(" ")
 }
 
 #[test]
 fn reads_and_writes_follow_the_code_in_old_and_new_spirv() {
-    for version in [
-        EnvVersion::Vulkan1_0,
-        EnvVersion::Vulkan1_2,
-        EnvVersion::Vulkan1_3,
-    ] {
+    for version in [EnvVersion::Vulkan1_0, EnvVersion::Vulkan1_2, EnvVersion::Vulkan1_3] {
         for optimise in [false, true] {
             let found = reflect(&glsl(ACCESSES, ShaderKind::Compute, version, optimise));
             assert_eq!(accesses(&found), "0r 1w 2rw 3 5r 6w 7rw 8 9r 10");
@@ -109,61 +92,22 @@ fn reads_and_writes_follow_the_code_in_old_and_new_spirv() {
 
 #[test]
 fn kinds_sizes_and_inputs_follow_the_layout_rules() {
-    let found = reflect(&glsl(
-        LAYOUTS,
-        ShaderKind::Vertex,
-        EnvVersion::Vulkan1_2,
-        false,
-    ));
+    let found = reflect(&glsl(LAYOUTS, ShaderKind::Vertex, EnvVersion::Vulkan1_2, false));
     assert_eq!(found.stage, ShaderStageFlags::VERTEX);
     assert_eq!(found.push_constant_size, 16 + 8 + 4);
     assert_eq!(found.inputs, [1, 2, 3, 5]);
     const SAMPLED_CUBE_ARRAY: u32 = 45;
     assert!(found.capabilities.contains(&SAMPLED_CUBE_ARRAY));
     let bindings: Vec<_> = (found.bindings.iter())
-        .map(|b| {
-            (
-                b.set,
-                b.binding,
-                &*b.name,
-                b.kind,
-                b.count,
-                b.block_size,
-                b.view_type,
-            )
-        })
+        .map(|b| (b.set, b.binding, &*b.name, b.kind, b.count, b.block_size, b.view_type))
         .collect();
     assert_eq!(
         bindings,
         [
-            (
-                0,
-                1,
-                "shadows",
-                Kind::COMBINED_IMAGE_SAMPLER,
-                1,
-                0,
-                Some(View::TYPE_2D_ARRAY)
-            ),
+            (0, 1, "shadows", Kind::COMBINED_IMAGE_SAMPLER, 1, 0, Some(View::TYPE_2D_ARRAY)),
             (0, 2, "texels", Kind::UNIFORM_TEXEL_BUFFER, 1, 0, None),
-            (
-                0,
-                3,
-                "samples",
-                Kind::SAMPLED_IMAGE,
-                1,
-                0,
-                Some(View::TYPE_2D)
-            ),
-            (
-                0,
-                4,
-                "probes",
-                Kind::SAMPLED_IMAGE,
-                3,
-                0,
-                Some(View::CUBE_ARRAY)
-            ),
+            (0, 3, "samples", Kind::SAMPLED_IMAGE, 1, 0, Some(View::TYPE_2D)),
+            (0, 4, "probes", Kind::SAMPLED_IMAGE, 3, 0, Some(View::CUBE_ARRAY)),
             (0, 5, "plain", Kind::SAMPLER, 1, 0, None),
             (0, 6, "Weights", Kind::UNIFORM_BUFFER, 1, 3 * 16, None),
             (0, 7, "Lights", Kind::STORAGE_BUFFER, 1, 16, None),
@@ -172,10 +116,7 @@ fn kinds_sizes_and_inputs_follow_the_layout_rules() {
     );
     for binding in &found.bindings {
         assert_eq!(binding.multisampled, binding.name == "samples");
-        assert_eq!(
-            binding.array_stride,
-            if binding.name == "Lights" { 32 } else { 0 }
-        );
+        assert_eq!(binding.array_stride, if binding.name == "Lights" { 32 } else { 0 });
         assert!(binding.reads && !binding.writes);
     }
 }
@@ -190,8 +131,7 @@ fn hlsl_in_either_byte_order_keeps_its_entry_point() {
     let mut options = CompileOptions::new().unwrap();
     options.set_source_language(shaderc::SourceLanguage::HLSL);
     let compiler = Compiler::new().unwrap();
-    let module =
-        compiler.compile_into_spirv(source, ShaderKind::Compute, "", "Shade", Some(&options));
+    let module = compiler.compile_into_spirv(source, ShaderKind::Compute, "", "Shade", Some(&options));
     let words = module.unwrap().as_binary().to_vec();
     let [little, big] = [u32::to_le_bytes, u32::to_be_bytes].map(|bytes| {
         let bytes: Vec<_> = words.iter().copied().flat_map(bytes).collect();
@@ -199,10 +139,7 @@ fn hlsl_in_either_byte_order_keeps_its_entry_point() {
     });
     assert_eq!((big.id(), big.words().unwrap()), (little.id(), words));
     let found = big.reflect().unwrap();
-    assert_eq!(
-        (&*found.entry_point, found.workgroup_size),
-        (c"Shade", [2, 3, 4])
-    );
+    assert_eq!((&*found.entry_point, found.workgroup_size), (c"Shade", [2, 3, 4]));
     assert_eq!(found.bindings[0].kind, Kind::COMBINED_IMAGE_SAMPLER);
     assert_eq!(accesses(found), "0r 1w");
 }
@@ -242,11 +179,6 @@ fn each_entry_point_has_its_own_uses_and_a_lost_pointer_counts_as_both() {
     assert_eq!(accesses(first.reflect().unwrap()), "0w");
     assert_eq!(accesses(second.reflect().unwrap()), "1rw 2r");
     for refused in [entry("third"), Shader::from_spirv("both", &spirv)] {
-        assert!(
-            refused
-                .unwrap_err()
-                .to_string()
-                .contains(r#"["first", "second"]"#)
-        );
+        assert!(refused.unwrap_err().to_string().contains(r#"["first", "second"]"#));
     }
 }

@@ -16,10 +16,7 @@ fn watch_built(project: &Project) -> Watcher {
     let mut watcher = Watcher::new().unwrap();
     for line in project.module().lines() {
         if let Some(literal) = line.trim().strip_prefix("Some(\"") {
-            let recipe = literal
-                .trim_end_matches("\"),")
-                .replace(r"\\", "/")
-                .replace(r"\n", "\n");
+            let recipe = literal.trim_end_matches("\"),").replace(r"\\", "/").replace(r"\n", "\n");
             watcher.watch(&recipe).unwrap();
         }
     }
@@ -28,9 +25,7 @@ fn watch_built(project: &Project) -> Watcher {
 
 fn widths(watcher: &mut Watcher) -> Vec<u32> {
     let reloads = watcher.poll().into_iter();
-    let mut widths: Vec<_> = reloads
-        .map(|reload| width(&reload.spirv.unwrap()))
-        .collect();
+    let mut widths: Vec<_> = reloads.map(|reload| width(&reload.spirv.unwrap())).collect();
     widths.sort_unstable();
     widths
 }
@@ -66,10 +61,7 @@ fn an_error_is_reported_once_and_mending_it_reloads() {
     fs::remove_file(project.path("a.comp")).unwrap();
     assert!(watcher.poll()[0].spirv.is_err());
     project.write("a.comp", sized("#define WIDTH 1"));
-    assert_eq!(
-        watcher.poll().remove(0).spirv.unwrap(),
-        project.spirv("A_COMP")
-    );
+    assert_eq!(watcher.poll().remove(0).spirv.unwrap(), project.spirv("A_COMP"));
 }
 
 #[test]
@@ -78,12 +70,8 @@ fn an_old_file_is_read_only_when_its_time_changes() {
     let mut watcher = watch(&project);
     let mut save = |width: u32, seconds| {
         project.write("a.comp", sized(&format!("#define WIDTH {width}")));
-        let file = fs::File::options()
-            .write(true)
-            .open(project.path("a.comp"))
-            .unwrap();
-        file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(seconds))
-            .unwrap();
+        let file = fs::File::options().write(true).open(project.path("a.comp")).unwrap();
+        file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).unwrap();
         widths(&mut watcher)
     };
     assert_eq!(save(1, 1_000_000_000), []);

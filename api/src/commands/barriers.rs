@@ -89,11 +89,18 @@ impl Recording<'_> {
         barriers.buffers.clear();
         fill(barriers);
         let global = barriers.global.map(|(source, destination)| {
-            vk::MemoryBarrier2::default().src_stage_mask(source.stages).src_access_mask(source.access).dst_stage_mask(destination.stages).dst_access_mask(destination.access)
+            vk::MemoryBarrier2::default()
+                .src_stage_mask(source.stages)
+                .src_access_mask(source.access)
+                .dst_stage_mask(destination.stages)
+                .dst_access_mask(destination.access)
         });
         let count = global.as_slice().len() + barriers.images.len() + barriers.buffers.len();
         if count > 0 {
-            let info = vk::DependencyInfo::default().memory_barriers(global.as_slice()).image_memory_barriers(&barriers.images).buffer_memory_barriers(&barriers.buffers);
+            let info = vk::DependencyInfo::default()
+                .memory_barriers(global.as_slice())
+                .image_memory_barriers(&barriers.images)
+                .buffer_memory_barriers(&barriers.buffers);
             // SAFETY: recording outside a rendering scope; the open frame keeps the resources alive.
             unsafe { commands.vk().cmd_pipeline_barrier2(commands.raw, &info) };
             commands.counts.barrier_calls += 1;

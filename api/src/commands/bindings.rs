@@ -89,7 +89,10 @@ impl BindingTable {
     #[inline]
     fn put(&mut self, set: u32, binding: u32, entry: Entry) -> Result {
         let (set, binding) = (set as usize, binding as usize);
-        ensure!(set < MAX_SETS && binding < MAX_BINDINGS, "set {set}, binding {binding} is out of range: there are {MAX_SETS} sets of {MAX_BINDINGS}");
+        ensure!(
+            set < MAX_SETS && binding < MAX_BINDINGS,
+            "set {set}, binding {binding} is out of range: there are {MAX_SETS} sets of {MAX_BINDINGS}"
+        );
         if self.filled[set] & (1 << binding) == 0 || self.entries[set][binding] != entry {
             self.entries[set][binding] = entry;
             self.filled[set] |= 1 << binding;
@@ -124,9 +127,17 @@ impl Commands {
     pub fn set_pipeline(&mut self, pipeline: &Pipeline) -> &mut Self {
         self.attempt(|this| {
             if this.pipeline.as_ref() != Some(pipeline) {
-                ensure!(std::sync::Arc::ptr_eq(&pipeline.0.core, this.device.core()), "pipeline `{}` belongs to another device", pipeline.name());
+                ensure!(
+                    std::sync::Arc::ptr_eq(&pipeline.0.core, this.device.core()),
+                    "pipeline `{}` belongs to another device",
+                    pipeline.name()
+                );
                 if let Key::Raster(.., targets) = &pipeline.0.key {
-                    ensure!(*targets == this.rendering()?.targets, "pipeline `{}` was made for other targets", pipeline.name());
+                    ensure!(
+                        *targets == this.rendering()?.targets,
+                        "pipeline `{}` was made for other targets",
+                        pipeline.name()
+                    );
                 }
                 this.pipeline = Some(pipeline.clone());
                 this.bindings.pipeline_is_stale = true;
@@ -149,7 +160,12 @@ impl Commands {
         let slice = buffer.into();
         self.attempt(|this| {
             let span = this.admit_buffer(&slice)?;
-            let bound = Bound::Buffer { raw: span.raw, offset: span.offset, size: span.size, exact: matches!(slice.source, Source::Ring(_)) };
+            let bound = Bound::Buffer {
+                raw: span.raw,
+                offset: span.offset,
+                size: span.size,
+                exact: matches!(slice.source, Source::Ring(_)),
+            };
             this.bindings.put(set, binding, Entry { bound, id: span.id, allowed: span.allowed })
         })
     }
@@ -170,7 +186,13 @@ impl Commands {
 
     /// Binds an image with a sampler: a `sampler2D` and its like.
     #[inline]
-    pub fn bind_texture<'a>(&mut self, set: u32, binding: u32, image: impl Into<ImageView<'a>>, sampler: SamplerDesc) -> &mut Self {
+    pub fn bind_texture<'a>(
+        &mut self,
+        set: u32,
+        binding: u32,
+        image: impl Into<ImageView<'a>>,
+        sampler: SamplerDesc,
+    ) -> &mut Self {
         self.attempt(|this| {
             let sampler = this.sampler(sampler)?;
             this.put_image(set, binding, &image.into(), sampler)
@@ -187,7 +209,11 @@ impl Commands {
     pub fn bind_sampler(&mut self, set: u32, binding: u32, sampler: SamplerDesc) -> &mut Self {
         self.attempt(|this| {
             let sampler = this.sampler(sampler)?;
-            this.bindings.put(set, binding, Entry { bound: Bound::Sampler(sampler), id: sampler.as_raw(), allowed: Scope::NONE })
+            this.bindings.put(
+                set,
+                binding,
+                Entry { bound: Bound::Sampler(sampler), id: sampler.as_raw(), allowed: Scope::NONE },
+            )
         })
     }
 
@@ -201,7 +227,11 @@ impl Commands {
     #[inline]
     pub fn push_bytes(&mut self, bytes: &[u8]) -> &mut Self {
         self.attempt(|this| {
-            ensure!(bytes.len() <= PUSH_CONSTANT_BYTES, "{} bytes of push constants are more than {PUSH_CONSTANT_BYTES}", bytes.len());
+            ensure!(
+                bytes.len() <= PUSH_CONSTANT_BYTES,
+                "{} bytes of push constants are more than {PUSH_CONSTANT_BYTES}",
+                bytes.len()
+            );
             this.bindings.push[..bytes.len()].copy_from_slice(bytes);
             this.bindings.push_size = bytes.len();
             this.bindings.push_is_stale = true;
@@ -212,7 +242,13 @@ impl Commands {
     #[inline]
     fn put_image(&mut self, set: u32, binding: u32, view: &ImageView<'_>, sampler: vk::Sampler) -> Result {
         let (allowed, desc) = (self.admit_image(view)?, view.image.desc());
-        let bound = Bound::Image { view: view.raw()?, sampler, view_type: view.view_type, usage: desc.usage(), multisampled: desc.samples() > 1 };
+        let bound = Bound::Image {
+            view: view.raw()?,
+            sampler,
+            view_type: view.view_type,
+            usage: desc.usage(),
+            multisampled: desc.samples() > 1,
+        };
         self.bindings.put(set, binding, Entry { bound, id: view.image.id(), allowed })
     }
 

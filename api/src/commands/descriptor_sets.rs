@@ -60,7 +60,12 @@ impl DescriptorSets {
     }
 
     #[inline]
-    pub fn find_or_write(&mut self, core: &Arc<Core>, layout: &SetLayout, writes: &mut u32) -> Result<vk::DescriptorSet> {
+    pub fn find_or_write(
+        &mut self,
+        core: &Arc<Core>,
+        layout: &SetLayout,
+        writes: &mut u32,
+    ) -> Result<vk::DescriptorSet> {
         let mut hash = FxBuildHasher.hash_one((layout.raw, &self.wanted));
         while let Some(&index) = self.by_hash.get(&hash) {
             let set = &mut self.sets[index as usize];
@@ -91,11 +96,20 @@ impl DescriptorSets {
         for ((binding, wanted), (write, (buffer, image))) in layout.bindings.iter().zip(&self.wanted).zip(slots) {
             *write = write.dst_set(set.raw).dst_binding(binding.shader.binding).descriptor_type(binding.descriptor);
             if matches!(binding.shader.kind, Kind::UNIFORM_BUFFER | Kind::STORAGE_BUFFER) {
-                *buffer = vk::DescriptorBufferInfo { buffer: vk::Buffer::from_raw(wanted.handle), offset: wanted.offset_or_sampler, range: wanted.range };
+                *buffer = vk::DescriptorBufferInfo {
+                    buffer: vk::Buffer::from_raw(wanted.handle),
+                    offset: wanted.offset_or_sampler,
+                    range: wanted.range,
+                };
                 *write = write.buffer_info(std::slice::from_ref(buffer));
             } else {
-                let image_layout = if binding.descriptor == Kind::STORAGE_IMAGE { vk::ImageLayout::GENERAL } else { vk::ImageLayout::READ_ONLY_OPTIMAL };
-                let (sampler, image_view) = (vk::Sampler::from_raw(wanted.offset_or_sampler), vk::ImageView::from_raw(wanted.handle));
+                let image_layout = if binding.descriptor == Kind::STORAGE_IMAGE {
+                    vk::ImageLayout::GENERAL
+                } else {
+                    vk::ImageLayout::READ_ONLY_OPTIMAL
+                };
+                let (sampler, image_view) =
+                    (vk::Sampler::from_raw(wanted.offset_or_sampler), vk::ImageView::from_raw(wanted.handle));
                 *image = vk::DescriptorImageInfo { sampler, image_view, image_layout };
                 *write = write.image_info(std::slice::from_ref(image));
             }
@@ -131,20 +145,41 @@ impl DescriptorSets {
         if self.room.0 == 0 || self.room.1 < descriptors {
             // Room is counted as if every descriptor were of one kind, so no kind can run out.
             let descriptor_count = SETS_PER_POOL * 4;
-            let kinds = [Kind::SAMPLER, Kind::COMBINED_IMAGE_SAMPLER, Kind::SAMPLED_IMAGE, Kind::STORAGE_IMAGE, Kind::UNIFORM_BUFFER, Kind::UNIFORM_BUFFER_DYNAMIC, Kind::STORAGE_BUFFER];
+            let kinds = [
+                Kind::SAMPLER,
+                Kind::COMBINED_IMAGE_SAMPLER,
+                Kind::SAMPLED_IMAGE,
+                Kind::STORAGE_IMAGE,
+                Kind::UNIFORM_BUFFER,
+                Kind::UNIFORM_BUFFER_DYNAMIC,
+                Kind::STORAGE_BUFFER,
+            ];
             let sizes = kinds.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count });
             // SAFETY: the description is complete.
-            let pool = unsafe { core.raw.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes), None) }?;
+            let pool = unsafe {
+                core.raw.create_descriptor_pool(
+                    &vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes),
+                    None,
+                )
+            }?;
             core.set_name(pool, "descriptor sets");
             self.pools.push(pool);
             self.room = (SETS_PER_POOL, descriptor_count);
         }
         let layouts = [layout.raw];
-        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(self.pools[self.pools.len() - 1]).set_layouts(&layouts);
+        let info = vk::DescriptorSetAllocateInfo::default()
+            .descriptor_pool(self.pools[self.pools.len() - 1])
+            .set_layouts(&layouts);
         // SAFETY: the pool has room, and belongs to this recorder alone.
         let raw = unsafe { core.raw.allocate_descriptor_sets(&info) }?[0];
         self.room = (self.room.0 - 1, self.room.1 - descriptors);
-        self.sets.push(Set { raw, layout: layout.raw, contents: self.wanted.as_slice().into(), last_used: 0, next_free: NONE });
+        self.sets.push(Set {
+            raw,
+            layout: layout.raw,
+            contents: self.wanted.as_slice().into(),
+            last_used: 0,
+            next_free: NONE,
+        });
         // At under half full the table tidies itself in place, so churn never makes it allocate.
         self.by_hash.reserve(self.sets.len() * 2 + 2 - self.by_hash.len());
         Ok(self.sets.len() as u32 - 1)

@@ -57,7 +57,11 @@ impl Commands {
                 vk::IndexType::UINT32 => 4,
                 other => return Err(Error::misuse(format_args!("{other:?} indices are not supported"))),
             };
-            ensure!(span.offset.is_multiple_of(width), "indices of {width} bytes cannot start at offset {}", span.offset);
+            ensure!(
+                span.offset.is_multiple_of(width),
+                "indices of {width} bytes cannot start at offset {}",
+                span.offset
+            );
             let bound = (span.raw, if span.size == 0 { 0 } else { span.offset }, span.size / width, index_type);
             if this.geometry.indices.replace(bound) != Some(bound) {
                 // SAFETY: rendering, and the offset is aligned and inside a buffer with index usage.
@@ -75,7 +79,9 @@ impl Commands {
         }
         self.prepare_draw(vertices.end, instances.end)?;
         // SAFETY: the pipeline, its bindings and the ranges have been checked.
-        unsafe { self.vk().cmd_draw(self.raw, vertices.len() as u32, instances.len() as u32, vertices.start, instances.start) };
+        unsafe {
+            self.vk().cmd_draw(self.raw, vertices.len() as u32, instances.len() as u32, vertices.start, instances.start)
+        };
         Ok(())
     }
 
@@ -88,7 +94,16 @@ impl Commands {
         self.prepare_draw(0, instances.end)?;
         self.check_indices(indices.end)?;
         // SAFETY: the pipeline, its bindings and the ranges have been checked.
-        unsafe { self.vk().cmd_draw_indexed(self.raw, indices.len() as u32, instances.len() as u32, indices.start, base_vertex, instances.start) };
+        unsafe {
+            self.vk().cmd_draw_indexed(
+                self.raw,
+                indices.len() as u32,
+                instances.len() as u32,
+                indices.start,
+                base_vertex,
+                instances.start,
+            )
+        };
         Ok(())
     }
 
@@ -117,7 +132,10 @@ impl Commands {
     #[inline]
     pub fn dispatch(&mut self, groups: [u32; 3]) -> Result {
         let most = self.device.core().limits().max_compute_work_group_count;
-        ensure!((0..3).all(|axis| groups[axis] <= most[axis]), "{groups:?} workgroups are more than this device's {most:?}");
+        ensure!(
+            (0..3).all(|axis| groups[axis] <= most[axis]),
+            "{groups:?} workgroups are more than this device's {most:?}"
+        );
         self.prepare_dispatch()?;
         // SAFETY: the pipeline, its bindings and the counts have been checked.
         unsafe { self.vk().cmd_dispatch(self.raw, groups[0], groups[1], groups[2]) };
@@ -132,7 +150,8 @@ impl Commands {
 
     /// Dispatches the workgroups in the `VkDispatchIndirectCommand` at the start of `arguments`.
     pub fn dispatch_indirect<'a>(&mut self, arguments: impl Into<BufferSlice<'a>>) -> Result {
-        let (raw, offset, _) = self.indirect_arguments(&arguments.into(), size_of::<vk::DispatchIndirectCommand>() as u32)?;
+        let (raw, offset, _) =
+            self.indirect_arguments(&arguments.into(), size_of::<vk::DispatchIndirectCommand>() as u32)?;
         self.prepare_dispatch()?;
         // SAFETY: the pipeline and its bindings have been checked, and the command lies in the buffer.
         unsafe { self.vk().cmd_dispatch_indirect(self.raw, raw, offset) };
@@ -156,9 +175,13 @@ impl Commands {
             && let Key::Raster(_, _, state, _) = &pipeline.0.key
         {
             for (slot, (layout, bound)) in state.vertex_layouts.iter().zip(&self.geometry.vertices).enumerate() {
-                let needed = u64::from(if layout.per_instance { instances } else { vertices }) * u64::from(layout.stride);
+                let needed =
+                    u64::from(if layout.per_instance { instances } else { vertices }) * u64::from(layout.stride);
                 let Some((.., size)) = bound else {
-                    return Err(Error::misuse(format_args!("pipeline `{}` has no vertex buffer in slot {slot}", pipeline.name())));
+                    return Err(Error::misuse(format_args!(
+                        "pipeline `{}` has no vertex buffer in slot {slot}",
+                        pipeline.name()
+                    )));
                 };
                 ensure!(*size >= needed, "the draw reads {needed} bytes of vertex buffer {slot}, which has {size}");
             }
@@ -178,7 +201,11 @@ impl Commands {
         let span = self.require_buffer(arguments, Access::INDIRECT_COMMAND_READ)?;
         let (count, most) = (span.size / u64::from(stride), self.device.core().limits().max_draw_indirect_count);
         ensure!(span.offset.is_multiple_of(4), "indirect arguments cannot start at offset {}", span.offset);
-        ensure!((1..=most.into()).contains(&count), "{} bytes hold {count} indirect commands of {stride} bytes; this device takes 1 to {most}", span.size);
+        ensure!(
+            (1..=most.into()).contains(&count),
+            "{} bytes hold {count} indirect commands of {stride} bytes; this device takes 1 to {most}",
+            span.size
+        );
         Ok((span.raw, span.offset, count as u32))
     }
 }

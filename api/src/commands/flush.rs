@@ -15,11 +15,18 @@ impl Commands {
     pub(super) fn flush(&mut self, point: vk::PipelineBindPoint) -> Result {
         self.check()?;
         let is_compute = point == vk::PipelineBindPoint::COMPUTE;
-        let Some(pipeline) = self.pipeline.as_ref().filter(|pipeline| matches!(pipeline.0.key, Key::Compute(..)) == is_compute) else {
-            return Err(Error::misuse(format_args!("no {} pipeline is bound", if is_compute { "compute" } else { "graphics" })));
+        let Some(pipeline) =
+            self.pipeline.as_ref().filter(|pipeline| matches!(pipeline.0.key, Key::Compute(..)) == is_compute)
+        else {
+            return Err(Error::misuse(format_args!(
+                "no {} pipeline is bound",
+                if is_compute { "compute" } else { "graphics" }
+            )));
         };
         let (device, layout, table) = (self.device.raw(), pipeline.layout(), &mut self.bindings);
-        let mismatch = |problem: std::fmt::Arguments<'_>| Error::new(ErrorKind::Shader, format_args!("pipeline `{}`: {problem}", pipeline.name()));
+        let mismatch = |problem: std::fmt::Arguments<'_>| {
+            Error::new(ErrorKind::Shader, format_args!("pipeline `{}`: {problem}", pipeline.name()))
+        };
 
         if std::mem::take(&mut table.pipeline_is_stale) {
             if std::mem::replace(&mut table.bound_pipeline, pipeline.raw()) != pipeline.raw() {
@@ -57,7 +64,16 @@ impl Commands {
             let raw = sets.find_or_write(self.device.core(), set, &mut self.counts.descriptor_writes)?;
             if std::mem::replace(&mut table.bound_sets[index], raw) != raw || offset_count > 0 {
                 // SAFETY: the set has this layout, and one aligned offset for each dynamic binding.
-                unsafe { device.cmd_bind_descriptor_sets(self.raw, point, layout.raw, index as u32, &[raw], &offsets[..offset_count]) };
+                unsafe {
+                    device.cmd_bind_descriptor_sets(
+                        self.raw,
+                        point,
+                        layout.raw,
+                        index as u32,
+                        &[raw],
+                        &offsets[..offset_count],
+                    )
+                };
             }
         }
         table.stale_sets = 0;
@@ -68,7 +84,15 @@ impl Commands {
                 return Err(mismatch(format_args!("its push constants take {block} bytes, but {given} were pushed")));
             }
             // SAFETY: every layout has one range of 128 bytes for all stages.
-            unsafe { device.cmd_push_constants(self.raw, layout.raw, vk::ShaderStageFlags::ALL, 0, &table.push[..(block as usize).next_multiple_of(4)]) };
+            unsafe {
+                device.cmd_push_constants(
+                    self.raw,
+                    layout.raw,
+                    vk::ShaderStageFlags::ALL,
+                    0,
+                    &table.push[..(block as usize).next_multiple_of(4)],
+                )
+            };
             table.push_is_stale = false;
         }
         Ok(())
@@ -76,7 +100,11 @@ impl Commands {
 }
 
 #[inline]
-fn describe(binding: &LayoutBinding, entry: Option<&Entry>, limits: &vk::PhysicalDeviceLimits) -> Result<Descriptor, String> {
+fn describe(
+    binding: &LayoutBinding,
+    entry: Option<&Entry>,
+    limits: &vk::PhysicalDeviceLimits,
+) -> Result<Descriptor, String> {
     let shader = &binding.shader;
     let entry = entry.ok_or_else(|| String::from("has nothing bound to it"))?;
     let descriptor = |handle, offset_or_sampler, range| Descriptor { id: entry.id, handle, offset_or_sampler, range };
@@ -87,7 +115,12 @@ fn describe(binding: &LayoutBinding, entry: Option<&Entry>, limits: &vk::Physica
             if size < block.into() || (exact && !fits_block(size, block)) {
                 return Err(format!("takes {block} bytes, but {size} are bound"));
             }
-            check_span(offset, block.into(), limits.min_uniform_buffer_offset_alignment, limits.max_uniform_buffer_range)?;
+            check_span(
+                offset,
+                block.into(),
+                limits.min_uniform_buffer_offset_alignment,
+                limits.max_uniform_buffer_range,
+            )?;
             descriptor(raw.as_raw(), offset, block.into())
         }
         (Kind::STORAGE_BUFFER, Bound::Buffer { raw, offset, size, .. }) => {
@@ -98,15 +131,26 @@ fn describe(binding: &LayoutBinding, entry: Option<&Entry>, limits: &vk::Physica
             // Vulkan has no empty range; one byte still gives an array of length zero.
             descriptor(raw.as_raw(), offset, size.max(1))
         }
-        (Kind::COMBINED_IMAGE_SAMPLER | Kind::SAMPLED_IMAGE | Kind::STORAGE_IMAGE, Bound::Image { view, sampler, view_type, usage, multisampled }) => {
-            let needed = if shader.kind == Kind::STORAGE_IMAGE { vk::ImageUsageFlags::STORAGE } else { vk::ImageUsageFlags::SAMPLED };
+        (
+            Kind::COMBINED_IMAGE_SAMPLER | Kind::SAMPLED_IMAGE | Kind::STORAGE_IMAGE,
+            Bound::Image { view, sampler, view_type, usage, multisampled },
+        ) => {
+            let needed = if shader.kind == Kind::STORAGE_IMAGE {
+                vk::ImageUsageFlags::STORAGE
+            } else {
+                vk::ImageUsageFlags::SAMPLED
+            };
             if shader.kind == Kind::COMBINED_IMAGE_SAMPLER && sampler.is_null() {
                 return Err("needs a sampler with its image".into());
             }
             if shader.view_type.is_some_and(|wanted| wanted != view_type) || shader.multisampled != multisampled {
                 let samples = |multisampled| if multisampled { "multisampled " } else { "" };
                 let wanted = shader.view_type.unwrap_or(view_type);
-                return Err(format!("is a {}{wanted:?} image, but a {}{view_type:?} view is bound", samples(shader.multisampled), samples(multisampled)));
+                return Err(format!(
+                    "is a {}{wanted:?} image, but a {}{view_type:?} view is bound",
+                    samples(shader.multisampled),
+                    samples(multisampled)
+                ));
             }
             if covers(entry.allowed, binding.scope) && !usage.contains(needed) {
                 return Err(format!("is bound to an image that lacks {needed:?} usage"));
@@ -123,7 +167,10 @@ fn refusal(binding: &LayoutBinding, entry: &Entry) -> String {
     if binding.shader.writes && !entry.allowed.access.contains(vk::AccessFlags2::SHADER_STORAGE_WRITE) {
         "is written by the shader, but was not declared as written".into()
     } else {
-        format!("is accessed as {:?} in {:?}, which the pass did not declare", binding.scope.access, binding.scope.stages)
+        format!(
+            "is accessed as {:?} in {:?}, which the pass did not declare",
+            binding.scope.access, binding.scope.stages
+        )
     }
 }
 
@@ -131,7 +178,9 @@ fn refusal(binding: &LayoutBinding, entry: &Entry) -> String {
 fn check_span(offset: u64, size: u64, alignment: u64, most: u32) -> Result<(), String> {
     // Alignments are powers of two.
     if offset & (alignment - 1) != 0 || offset > u32::MAX.into() {
-        return Err(format!("is bound at offset {offset}, but this device needs a multiple of {alignment} below 4 GiB"));
+        return Err(format!(
+            "is bound at offset {offset}, but this device needs a multiple of {alignment} below 4 GiB"
+        ));
     }
     if size > most.into() {
         return Err(format!("is bound to {size} bytes, but this device binds at most {most}"));

@@ -66,7 +66,8 @@ impl Permissions {
         if !self.enforced {
             return Some(EVERYTHING);
         }
-        let declared = self.granted.iter().filter(|granted| granted.resource == resource && range.is_within(granted.range));
+        let declared =
+            self.granted.iter().filter(|granted| granted.resource == resource && range.is_within(granted.range));
         declared.map(|granted| granted.scope).reduce(|all, scope| all | scope).or(undeclared)
     }
 }
@@ -93,7 +94,8 @@ impl Commands {
         let image = view.image;
         ensure!(image.belongs_to(&self.device), "image `{}` belongs to another device", image.name());
         view.check_range()?;
-        let allowed = self.permissions.allowed(image.id(), view.range, image.tracking().is_static().then_some(STATIC_IMAGE));
+        let allowed =
+            self.permissions.allowed(image.id(), view.range, image.tracking().is_static().then_some(STATIC_IMAGE));
         allowed.ok_or_else(|| not_declared(format_args!("image `{}` ({})", image.name(), view.range)))
     }
 
@@ -106,9 +108,19 @@ impl Commands {
                 Ok(Span { raw: ring.raw, id: ring.id, offset, size, allowed: STATIC_BUFFER })
             }
             Source::Buffer(buffer) => {
-                ensure!(Arc::ptr_eq(buffer.core(), self.device.core()), "buffer `{}` belongs to another device", buffer.name());
+                ensure!(
+                    Arc::ptr_eq(buffer.core(), self.device.core()),
+                    "buffer `{}` belongs to another device",
+                    buffer.name()
+                );
                 let inside = offset.checked_add(size).is_some_and(|end| end <= buffer.size());
-                ensure!(inside, "buffer `{}` has {} bytes, so there is no {offset}..{}", buffer.name(), buffer.size(), offset.wrapping_add(size));
+                ensure!(
+                    inside,
+                    "buffer `{}` has {} bytes, so there is no {offset}..{}",
+                    buffer.name(),
+                    buffer.size(),
+                    offset.wrapping_add(size)
+                );
                 let undeclared = buffer.tracking().is_static().then_some(STATIC_BUFFER);
                 let allowed = self.permissions.allowed(buffer.id(), Subresources::whole(1, 1), undeclared);
                 let allowed = allowed.ok_or_else(|| not_declared(format_args!("buffer `{}`", buffer.name())))?;

@@ -53,7 +53,12 @@ impl CommandList {
 impl Recorder {
     /// A recorder; it allocates on first use.
     pub fn new(device: &Device) -> Self {
-        Self { pools: PerFrame::default(), commands: Commands::new(device), barriers: Barriers::default(), label: Vec::new() }
+        Self {
+            pools: PerFrame::default(),
+            commands: Commands::new(device),
+            barriers: Barriers::default(),
+            label: Vec::new(),
+        }
     }
 
     /// Starts a command buffer for `queue`.
@@ -77,17 +82,23 @@ impl Recorder {
         unsafe {
             if pool.raw == vk::CommandPool::null() {
                 let info = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::TRANSIENT);
-                pool.raw = core.raw.create_command_pool(&info.queue_family_index(core.families[queue.index()]), None)?;
+                pool.raw =
+                    core.raw.create_command_pool(&info.queue_family_index(core.families[queue.index()]), None)?;
                 core.set_name(pool.raw, &format!("{queue:?} commands"));
             }
             if pool.used == pool.buffers.len() {
-                let raw = core.raw.allocate_command_buffers(&vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(1))?[0];
+                let raw = core.raw.allocate_command_buffers(
+                    &vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(1),
+                )?[0];
                 core.set_name(raw, &format!("{queue:?} commands {}", pool.used));
                 pool.buffers.push(raw);
             }
             commands.raw = pool.buffers[pool.used];
             pool.used += 1;
-            core.raw.begin_command_buffer(commands.raw, &vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT))?;
+            core.raw.begin_command_buffer(
+                commands.raw,
+                &vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT),
+            )?;
         }
         commands.frame = (Arc::as_ptr(core).addr(), frame.serial());
         commands.queue = queue;
@@ -138,7 +149,8 @@ impl Recording<'_> {
         if let Some(labels) = &commands.device.core().labels {
             label.clear();
             label.extend(name().bytes().chain([0]));
-            let label = vk::DebugUtilsLabelEXT::default().label_name(CStr::from_bytes_until_nul(label).unwrap_or_default());
+            let label =
+                vk::DebugUtilsLabelEXT::default().label_name(CStr::from_bytes_until_nul(label).unwrap_or_default());
             // SAFETY: recording.
             unsafe { labels.cmd_begin_debug_utils_label(commands.raw, &label) };
             self.open_labels += 1;
@@ -167,12 +179,23 @@ impl Recording<'_> {
     }
 
     fn timestamp(&mut self, timer: &GpuTimer, span: u32, side: u32) -> Result {
-        ensure!(timer.device == self.device && timer.serial == self.frame.serial() && span < timer.capacity, "the timer has no span {span} in this frame");
+        ensure!(
+            timer.device == self.device && timer.serial == self.frame.serial() && span < timer.capacity,
+            "the timer has no span {span} in this frame"
+        );
         let core = self.device.core();
-        let has_clock = core.adapter.queue_families[core.families[self.queue.index()] as usize].timestamp_valid_bits > 0;
+        let has_clock =
+            core.adapter.queue_families[core.families[self.queue.index()] as usize].timestamp_valid_bits > 0;
         if has_clock && self.targets().is_none_or(|targets| targets.view_mask == 0) {
             // SAFETY: recording, and the query exists and was reset for this frame.
-            unsafe { core.raw.cmd_write_timestamp2(self.raw, vk::PipelineStageFlags2::ALL_COMMANDS, timer.pool, span * 2 + side) };
+            unsafe {
+                core.raw.cmd_write_timestamp2(
+                    self.raw,
+                    vk::PipelineStageFlags2::ALL_COMMANDS,
+                    timer.pool,
+                    span * 2 + side,
+                )
+            };
         }
         Ok(())
     }

@@ -71,14 +71,21 @@ impl Recording<'_> {
             let (view, desc) = (attachment.view, attachment.view.image.desc());
             let own = (view.size(), view.range.layers, desc.samples());
             let first = *shape.get_or_insert(own);
-            ensure!(own == first, "attachment `{}` has size, layers and samples {own:?}, but the first has {first:?}", view.image.name());
+            ensure!(
+                own == first,
+                "attachment `{}` has size, layers and samples {own:?}, but the first has {first:?}",
+                view.image.name()
+            );
             let info = self.attachment_info(&attachment)?;
             if desc.is_depth() {
                 ensure!(depth.replace(info).is_none(), "there are two depth attachments");
                 targets = targets.depth(desc.format(), attachment.read_only);
             } else {
                 let count = usize::from(targets.color_count);
-                ensure!(count < MAX_COLOR_TARGETS.min(self.device.core().limits().max_color_attachments as usize), "there are too many colour attachments");
+                ensure!(
+                    count < MAX_COLOR_TARGETS.min(self.device.core().limits().max_color_attachments as usize),
+                    "there are too many colour attachments"
+                );
                 colors[count] = info;
                 targets = targets.color(desc.format());
             }
@@ -118,14 +125,22 @@ impl Recording<'_> {
     fn attachment_info(&self, attachment: &Attachment<'_>) -> Result<vk::RenderingAttachmentInfo<'static>> {
         let (source, desc) = (attachment.view, attachment.view.image.desc());
         let raw_view = |view: ImageView<'_>| {
-            let (name, usage) = (view.image.name(), if desc.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT });
+            let (name, usage) = (
+                view.image.name(),
+                if desc.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT },
+            );
             ensure!(view.image.belongs_to(&self.device), "image `{name}` belongs to another device");
             ensure!(view.image.desc().usage().contains(usage), "image `{name}` lacks {usage:?} usage");
             ensure!(view.range.mips == 1, "attachment `{name}` must be one mip level, not {}", view.range.mips);
-            let view_type = if view.range.layers == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
+            let view_type =
+                if view.range.layers == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
             ImageView { view_type, ..view }.raw_with(aspects(desc.format()))
         };
-        ensure!(desc.is_depth() || !attachment.read_only, "colour attachment `{}` cannot be read-only", source.image.name());
+        ensure!(
+            desc.is_depth() || !attachment.read_only,
+            "colour attachment `{}` cannot be read-only",
+            source.image.name()
+        );
         let info = vk::RenderingAttachmentInfo::default()
             .image_view(raw_view(source)?)
             .image_layout(if attachment.read_only { Layout::READ_ONLY_OPTIMAL } else { Layout::ATTACHMENT_OPTIMAL })
@@ -142,7 +157,10 @@ impl Recording<'_> {
         );
         let averaged = !desc.is_depth() && !is_integer(desc.format());
         let mode = if averaged { vk::ResolveModeFlags::AVERAGE } else { vk::ResolveModeFlags::SAMPLE_ZERO };
-        Ok(info.resolve_mode(mode).resolve_image_view(raw_view(target)?).resolve_image_layout(Layout::ATTACHMENT_OPTIMAL))
+        Ok(info
+            .resolve_mode(mode)
+            .resolve_image_view(raw_view(target)?)
+            .resolve_image_layout(Layout::ATTACHMENT_OPTIMAL))
     }
 }
 
@@ -161,10 +179,21 @@ impl Commands {
     pub fn set_area(&mut self, area: Rect) -> &mut Self {
         self.attempt(|this| {
             let rendering = this.rendering()?;
-            ensure!(!area.size.is_empty() && area.intersection(rendering.size.into()) == area, "{area:?} is empty, or not inside the {} attachments", rendering.size);
+            ensure!(
+                !area.size.is_empty() && area.intersection(rendering.size.into()) == area,
+                "{area:?} is empty, or not inside the {} attachments",
+                rendering.size
+            );
             if rendering.viewport.replace(area) != Some(area) {
                 let [width, height] = area.size.to_f32();
-                let viewport = vk::Viewport { x: area.x as f32, y: area.y as f32 + height, width, height: -height, min_depth: 0.0, max_depth: 1.0 };
+                let viewport = vk::Viewport {
+                    x: area.x as f32,
+                    y: area.y as f32 + height,
+                    width,
+                    height: -height,
+                    min_depth: 0.0,
+                    max_depth: 1.0,
+                };
                 // SAFETY: rendering, and the viewport lies in the attachments.
                 unsafe { this.vk().cmd_set_viewport(this.raw, 0, &[viewport]) };
             }

@@ -11,12 +11,19 @@ use crate::{BufferSlice, Error, ErrorKind, ImageDesc, ImageView, Queue, Rect, Re
 
 impl Commands {
     /// Copies all of `source` to the start of `target`.
-    pub fn copy_buffer<'a>(&mut self, source: impl Into<BufferSlice<'a>>, target: impl Into<BufferSlice<'a>>) -> Result {
+    pub fn copy_buffer<'a>(
+        &mut self,
+        source: impl Into<BufferSlice<'a>>,
+        target: impl Into<BufferSlice<'a>>,
+    ) -> Result {
         self.prepare_transfer(false)?;
         let source = self.require_buffer(&source.into(), Access::TRANSFER_READ)?;
         let target = self.require_buffer(&target.into(), Access::TRANSFER_WRITE)?;
         ensure!(source.size <= target.size, "{} bytes cannot be copied into {}", source.size, target.size);
-        ensure!(source.raw != target.raw || source.offset.abs_diff(target.offset) >= source.size, "a copy overlaps itself");
+        ensure!(
+            source.raw != target.raw || source.offset.abs_diff(target.offset) >= source.size,
+            "a copy overlaps itself"
+        );
         if source.size > 0 {
             let region = vk::BufferCopy { src_offset: source.offset, dst_offset: target.offset, size: source.size };
             // SAFETY: both ranges lie in their buffers, apart.
@@ -29,7 +36,12 @@ impl Commands {
     pub fn fill_buffer<'a>(&mut self, target: impl Into<BufferSlice<'a>>, word: u32) -> Result {
         self.prepare_transfer(false)?;
         let target = self.require_buffer(&target.into(), Access::TRANSFER_WRITE)?;
-        ensure!((target.offset | target.size).is_multiple_of(4), "a fill of {} bytes at {} is not in whole words", target.size, target.offset);
+        ensure!(
+            (target.offset | target.size).is_multiple_of(4),
+            "a fill of {} bytes at {} is not in whole words",
+            target.size,
+            target.offset
+        );
         if target.size > 0 {
             // SAFETY: the range is aligned and lies in the buffer.
             unsafe { self.vk().cmd_fill_buffer(self.raw, target.raw, target.offset, target.size, word) };
@@ -42,7 +54,9 @@ impl Commands {
         let (source, target) = (source.into(), target.into());
         self.prepare_transfer(source.image.desc().is_depth())?;
         self.require_pair(&source, &target)?;
-        let shape = |view: &ImageView<'_>| (view.image.desc().format(), view.extent(), view.image.desc().samples(), view.range.mips, view.range.layers);
+        let shape = |view: &ImageView<'_>| {
+            (view.image.desc().format(), view.extent(), view.image.desc().samples(), view.range.mips, view.range.layers)
+        };
         ensure!(
             shape(&source) == shape(&target),
             "`{}` cannot be copied to `{}`: their format, size, samples, mips and layers are {:?} and {:?}",
@@ -54,26 +68,59 @@ impl Commands {
         let aspects = aspects(source.image.desc().format());
         for level in 0..u32::from(source.range.mips) {
             let (from, to) = (source.mips(level..level + 1), target.mips(level..level + 1));
-            let region = vk::ImageCopy::default().src_subresource(from.layers_raw(aspects)).dst_subresource(to.layers_raw(aspects)).extent(from.extent());
+            let region = vk::ImageCopy::default()
+                .src_subresource(from.layers_raw(aspects))
+                .dst_subresource(to.layers_raw(aspects))
+                .extent(from.extent());
             // SAFETY: the views have the same shape, and transfer usage.
-            unsafe { self.vk().cmd_copy_image(self.raw, from.image.raw(), Layout::TRANSFER_SRC_OPTIMAL, to.image.raw(), Layout::TRANSFER_DST_OPTIMAL, &[region]) };
+            unsafe {
+                self.vk().cmd_copy_image(
+                    self.raw,
+                    from.image.raw(),
+                    Layout::TRANSFER_SRC_OPTIMAL,
+                    to.image.raw(),
+                    Layout::TRANSFER_DST_OPTIMAL,
+                    &[region],
+                )
+            };
         }
         Ok(())
     }
 
     /// Scales an area of one view's first mip level onto an area of another's, converting the format.
-    pub fn blit(&mut self, source: ImageView<'_>, source_area: Rect, target: ImageView<'_>, target_area: Rect) -> Result {
+    pub fn blit(
+        &mut self,
+        source: ImageView<'_>,
+        source_area: Rect,
+        target: ImageView<'_>,
+        target_area: Rect,
+    ) -> Result {
         self.prepare_transfer(true)?;
         self.require_pair(&source, &target)?;
         let (from, to, core) = (source.image.desc(), target.image.desc(), self.device.core());
-        let inside = |area: Rect, view: &ImageView<'_>| !area.size.is_empty() && area.intersection(view.size().into()) == area;
+        let inside =
+            |area: Rect, view: &ImageView<'_>| !area.size.is_empty() && area.intersection(view.size().into()) == area;
         let names = format_args!("`{}` cannot be blitted to `{}`", source.image.name(), target.image.name());
-        ensure!(inside(source_area, &source) && inside(target_area, &target), "{names}: an area is empty or outside its image");
-        ensure!(from.samples() == 1 && to.samples() == 1 && source.range.layers == target.range.layers, "{names}: it takes one sample and equal layers");
+        ensure!(
+            inside(source_area, &source) && inside(target_area, &target),
+            "{names}: an area is empty or outside its image"
+        );
+        ensure!(
+            from.samples() == 1 && to.samples() == 1 && source.range.layers == target.range.layers,
+            "{names}: it takes one sample and equal layers"
+        );
         let converts = |desc: &ImageDesc| !desc.is_depth() && !is_integer(desc.format());
-        ensure!(from.format() == to.format() || (converts(from) && converts(to)), "{names}: depth and integer formats are not converted");
-        if !core.format_features(from.format()).contains(vk::FormatFeatureFlags::BLIT_SRC) || !core.format_features(to.format()).contains(vk::FormatFeatureFlags::BLIT_DST) {
-            return Err(Error::new(ErrorKind::Unsupported, format_args!("{names}: the device cannot blit {:?} to {:?}", from.format(), to.format())));
+        ensure!(
+            from.format() == to.format() || (converts(from) && converts(to)),
+            "{names}: depth and integer formats are not converted"
+        );
+        if !core.format_features(from.format()).contains(vk::FormatFeatureFlags::BLIT_SRC)
+            || !core.format_features(to.format()).contains(vk::FormatFeatureFlags::BLIT_DST)
+        {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                format_args!("{names}: the device cannot blit {:?} to {:?}", from.format(), to.format()),
+            ));
         }
         // SAFETY: the areas, formats and usage have been checked.
         unsafe { blit(self.vk(), self.raw, (source, source_area), (target, target_area), blit_filter(core, from)) };
@@ -93,34 +140,73 @@ impl Commands {
     }
 
     /// Copies every layer of a view's first mip level to a buffer, tightly packed.
-    pub fn copy_image_to_buffer<'a>(&mut self, source: impl Into<ImageView<'a>>, target: impl Into<BufferSlice<'a>>) -> Result {
+    pub fn copy_image_to_buffer<'a>(
+        &mut self,
+        source: impl Into<ImageView<'a>>,
+        target: impl Into<BufferSlice<'a>>,
+    ) -> Result {
         let source = source.into();
         self.require_image(&source, Access::TRANSFER_READ, Usage::TRANSFER_SRC)?;
         let (buffer, region) = self.packed_region(&source, &target.into(), Access::TRANSFER_WRITE)?;
         // SAFETY: the buffer holds the whole region.
-        unsafe { self.vk().cmd_copy_image_to_buffer(self.raw, source.image.raw(), Layout::TRANSFER_SRC_OPTIMAL, buffer, &[region]) };
+        unsafe {
+            self.vk().cmd_copy_image_to_buffer(
+                self.raw,
+                source.image.raw(),
+                Layout::TRANSFER_SRC_OPTIMAL,
+                buffer,
+                &[region],
+            )
+        };
         Ok(())
     }
 
     /// Copies tightly packed texels to every layer of a view's first mip level.
-    pub fn copy_buffer_to_image<'a>(&mut self, source: impl Into<BufferSlice<'a>>, target: impl Into<ImageView<'a>>) -> Result {
+    pub fn copy_buffer_to_image<'a>(
+        &mut self,
+        source: impl Into<BufferSlice<'a>>,
+        target: impl Into<ImageView<'a>>,
+    ) -> Result {
         let target = target.into();
         self.require_image(&target, Access::TRANSFER_WRITE, Usage::TRANSFER_DST)?;
         let (buffer, region) = self.packed_region(&target, &source.into(), Access::TRANSFER_READ)?;
         // SAFETY: the buffer holds the whole region.
-        unsafe { self.vk().cmd_copy_buffer_to_image(self.raw, buffer, target.image.raw(), Layout::TRANSFER_DST_OPTIMAL, &[region]) };
+        unsafe {
+            self.vk().cmd_copy_buffer_to_image(
+                self.raw,
+                buffer,
+                target.image.raw(),
+                Layout::TRANSFER_DST_OPTIMAL,
+                &[region],
+            )
+        };
         Ok(())
     }
 
-    fn packed_region(&mut self, view: &ImageView<'_>, buffer: &BufferSlice<'_>, access: Access) -> Result<(vk::Buffer, vk::BufferImageCopy)> {
+    fn packed_region(
+        &mut self,
+        view: &ImageView<'_>,
+        buffer: &BufferSlice<'_>,
+        access: Access,
+    ) -> Result<(vk::Buffer, vk::BufferImageCopy)> {
         let (desc, name) = (view.image.desc(), view.image.name());
         self.prepare_transfer(desc.is_depth())?;
         let span = self.require_buffer(buffer, access)?;
-        let bytes = desc.layer_bytes(view.range.first_mip.into()).unwrap_or(u64::MAX).saturating_mul(view.range.layers.into());
-        ensure!(desc.samples() == 1, "multisampled image `{name}` must be resolved before it is copied to or from a buffer");
+        let bytes =
+            desc.layer_bytes(view.range.first_mip.into()).unwrap_or(u64::MAX).saturating_mul(view.range.layers.into());
+        ensure!(
+            desc.samples() == 1,
+            "multisampled image `{name}` must be resolved before it is copied to or from a buffer"
+        );
         ensure!(bytes <= span.size, "image `{name}` takes {bytes} bytes, but the buffer has {}", span.size);
-        ensure!(span.offset.is_multiple_of(4) && span.offset.is_multiple_of(desc.block_bytes()), "texels of `{name}` cannot start at offset {}", span.offset);
-        let region = vk::BufferImageCopy::default().buffer_offset(span.offset).image_subresource(view.layers_raw(view.read_aspect()));
+        ensure!(
+            span.offset.is_multiple_of(4) && span.offset.is_multiple_of(desc.block_bytes()),
+            "texels of `{name}` cannot start at offset {}",
+            span.offset
+        );
+        let region = vk::BufferImageCopy::default()
+            .buffer_offset(span.offset)
+            .image_subresource(view.layers_raw(view.read_aspect()));
         Ok((span.raw, region.image_extent(view.extent())))
     }
 
@@ -132,19 +218,29 @@ impl Commands {
     fn prepare_transfer(&mut self, needs_graphics: bool) -> Result {
         self.check()?;
         ensure!(self.rendering.is_none(), "a raster pass cannot copy, blit or clear");
-        ensure!(!needs_graphics || self.queue == Queue::Graphics, "only the graphics queue can blit, or transfer depth");
+        ensure!(
+            !needs_graphics || self.queue == Queue::Graphics,
+            "only the graphics queue can blit, or transfer depth"
+        );
         Ok(())
     }
 }
 
 pub(crate) fn blit_filter(core: &Core, source: &ImageDesc) -> vk::Filter {
-    let filterable = core.format_features(source.format()).contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
+    let filterable =
+        core.format_features(source.format()).contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
     if filterable && !source.is_depth() { vk::Filter::LINEAR } else { vk::Filter::NEAREST }
 }
 
 /// # Safety
 /// `commands` must be recording for the graphics queue, and the blit must be valid.
-pub(crate) unsafe fn blit(device: &ash::Device, commands: vk::CommandBuffer, source: (ImageView<'_>, Rect), target: (ImageView<'_>, Rect), filter: vk::Filter) {
+pub(crate) unsafe fn blit(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    source: (ImageView<'_>, Rect),
+    target: (ImageView<'_>, Rect),
+    filter: vk::Filter,
+) {
     let ((from, from_area), (to, to_area)) = (source, target);
     let region = vk::ImageBlit {
         src_subresource: from.layers_raw(from.read_aspect()),
@@ -153,18 +249,39 @@ pub(crate) unsafe fn blit(device: &ash::Device, commands: vk::CommandBuffer, sou
         dst_offsets: to.corners(to_area),
     };
     // SAFETY: the caller's promise.
-    unsafe { device.cmd_blit_image(commands, from.image.raw(), Layout::TRANSFER_SRC_OPTIMAL, to.image.raw(), Layout::TRANSFER_DST_OPTIMAL, &[region], filter) };
+    unsafe {
+        device.cmd_blit_image(
+            commands,
+            from.image.raw(),
+            Layout::TRANSFER_SRC_OPTIMAL,
+            to.image.raw(),
+            Layout::TRANSFER_DST_OPTIMAL,
+            &[region],
+            filter,
+        )
+    };
 }
 
 /// # Safety
 /// `commands` must be recording for a queue that can clear `target`, which is not compressed.
-pub(crate) unsafe fn clear_image(device: &ash::Device, commands: vk::CommandBuffer, target: ImageView<'_>, value: [f32; 4]) {
+pub(crate) unsafe fn clear_image(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    target: ImageView<'_>,
+    value: [f32; 4],
+) {
     let (raw, desc) = (target.image.raw(), target.image.desc());
     let (value, ranges) = (desc.clear_value(value), [target.range.raw(aspects(desc.format()))]);
     // SAFETY: the caller's promise; `clear_value` filled the member that suits the format.
     unsafe {
         if desc.is_depth() {
-            device.cmd_clear_depth_stencil_image(commands, raw, Layout::TRANSFER_DST_OPTIMAL, &value.depth_stencil, &ranges);
+            device.cmd_clear_depth_stencil_image(
+                commands,
+                raw,
+                Layout::TRANSFER_DST_OPTIMAL,
+                &value.depth_stencil,
+                &ranges,
+            );
         } else {
             device.cmd_clear_color_image(commands, raw, Layout::TRANSFER_DST_OPTIMAL, &value.color, &ranges);
         }

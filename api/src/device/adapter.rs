@@ -64,7 +64,8 @@ impl Adapter {
     pub(super) fn choose(instance: &Instance, wanted: Option<&str>) -> Result<Self> {
         // SAFETY: a query on a live instance.
         let devices = unsafe { instance.raw.enumerate_physical_devices() }.unwrap_or_default();
-        let mut adapters = devices.into_iter().map(|raw| Self::describe(&instance.raw, raw)).collect::<Result<Vec<_>>>()?;
+        let mut adapters =
+            devices.into_iter().map(|raw| Self::describe(&instance.raw, raw)).collect::<Result<Vec<_>>>()?;
         if adapters.is_empty() {
             return Err(no_driver("no Vulkan driver offers a device"));
         }
@@ -97,12 +98,16 @@ impl Adapter {
             let mut features = Features { core: instance.get_physical_device_features(raw), ..Default::default() };
             let mut v11 = vk::PhysicalDeviceVulkan11Properties::default();
             if properties.api_version >= vk::API_VERSION_1_2 {
-                let mut chain = vk::PhysicalDeviceFeatures2::default().push_next(&mut features.v11).push_next(&mut features.v12);
+                let mut chain =
+                    vk::PhysicalDeviceFeatures2::default().push_next(&mut features.v11).push_next(&mut features.v12);
                 if properties.api_version >= vk::API_VERSION_1_3 {
                     chain = chain.push_next(&mut features.v13);
                 }
                 instance.get_physical_device_features2(raw, &mut chain);
-                instance.get_physical_device_properties2(raw, &mut vk::PhysicalDeviceProperties2::default().push_next(&mut v11));
+                instance.get_physical_device_properties2(
+                    raw,
+                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut v11),
+                );
             }
             features.v11.p_next = std::ptr::null_mut();
             features.v12.p_next = std::ptr::null_mut();

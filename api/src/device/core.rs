@@ -55,7 +55,8 @@ impl Core {
             // SAFETY: `create_device` asked for one queue of every family.
             .map(|family| Mutex::new(unsafe { raw.get_device_queue(family, 0) }))
             .collect();
-        let names = instance.has_extension(ext::debug_utils::NAME).then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
+        let names =
+            instance.has_extension(ext::debug_utils::NAME).then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
         let labelled = options.labels || options.validation || tool_reads_labels(&instance, &adapter);
         let mut core = Self {
             families,
@@ -102,7 +103,8 @@ impl Core {
 
     pub fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
         // SAFETY: a query on a live physical device.
-        unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }.optimal_tiling_features
+        unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
+            .optimal_tiling_features
     }
 }
 

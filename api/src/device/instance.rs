@@ -109,7 +109,8 @@ impl Drop for Instance {
 
 fn layer_names(entry: &ash::Entry, options: &DeviceBuilder) -> Result<Vec<CString>> {
     let validation = options.validation.then_some(VALIDATION_LAYER);
-    let wanted: Vec<_> = validation.into_iter().chain(options.layers.iter().map(String::as_str)).map(c_string).collect();
+    let wanted: Vec<_> =
+        validation.into_iter().chain(options.layers.iter().map(String::as_str)).map(c_string).collect();
     if wanted.is_empty() {
         return Ok(wanted);
     }

@@ -37,10 +37,10 @@ unsafe extern "system" fn on_message(
     log: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: the layer passes valid data, and `log` is the pointer from `messenger_info`.
-    let (id, message, log) = unsafe {
-        ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), &*log.cast::<Mutex<Vec<String>>>())
-    };
-    let text = format!("{}: {}", id.unwrap_or_default().to_string_lossy(), message.unwrap_or_default().to_string_lossy());
+    let (id, message, log) =
+        unsafe { ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), &*log.cast::<Mutex<Vec<String>>>()) };
+    let text =
+        format!("{}: {}", id.unwrap_or_default().to_string_lossy(), message.unwrap_or_default().to_string_lossy());
     if severity.contains(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR) {
         tracing::error!("{text}");
         let mut errors = log.lock();

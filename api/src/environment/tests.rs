@@ -18,10 +18,8 @@ impl Machine {
             let file = format!("{}{stem}{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
             fs::write(libraries.join(file), "").unwrap();
         }
-        let variables = HashMap::from([
-            ("VULKAN_SDK", root.join("sdk").into()),
-            ("XDG_CACHE_HOME", root.join("cache").into()),
-        ]);
+        let variables =
+            HashMap::from([("VULKAN_SDK", root.join("sdk").into()), ("XDG_CACHE_HOME", root.join("cache").into())]);
         Self { root, variables }
     }
 
@@ -49,10 +47,7 @@ impl Drop for Machine {
 fn the_sdk_comes_first_and_a_second_pass_changes_nothing() {
     let mut machine = Machine::new("sdk");
     let extra = machine.root.join("layers");
-    let wanted = LoaderEnvironment::new()
-        .swiftshader()
-        .validation()
-        .layer_folder(&extra);
+    let wanted = LoaderEnvironment::new().swiftshader().validation().layer_folder(&extra);
     assert_eq!(machine.apply(&wanted).len(), 4);
     let driver = machine.root.join("sdk/lib").join(SWIFTSHADER_MANIFEST);
     assert_eq!(machine.list("VK_ADD_DRIVER_FILES"), [driver]);
@@ -78,13 +73,7 @@ fn what_the_user_set_is_kept() {
             ("VK_LAYER_VALIDATE_SYNC", "0".into()),
         ]);
         let changed = machine.apply(&LoaderEnvironment::new().swiftshader().validation());
-        assert_eq!(
-            changed,
-            [
-                "VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC",
-                "VK_LAYER_PATH"
-            ]
-        );
+        assert_eq!(changed, ["VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "VK_LAYER_PATH"]);
         let layers = machine.list("VK_LAYER_PATH");
         assert_eq!((layers.len(), &*layers[0]), (2, Path::new("mine")));
     }
@@ -110,15 +99,11 @@ fn a_windows_path_is_escaped_in_the_manifest() {
 fn a_program_is_relaunched_once_even_if_its_wishes_keep_changing() {
     const CHILD: &str = "STAGGER_TEST_RELAUNCH";
     if env::var_os(CHILD).is_some() {
-        let folders =
-            env::var_os("VK_ADD_LAYER_PATH").map_or(0, |list| env::split_paths(&list).count());
+        let folders = env::var_os("VK_ADD_LAYER_PATH").map_or(0, |list| env::split_paths(&list).count());
         println!("started with {folders} folders");
         assert!(folders < 2);
         LoaderEnvironment::new().relaunch().unwrap();
-        LoaderEnvironment::new()
-            .layer_folder(format!("layers-{folders}"))
-            .relaunch()
-            .unwrap();
+        LoaderEnvironment::new().layer_folder(format!("layers-{folders}")).relaunch().unwrap();
         process::exit(7);
     }
     let output = Command::new(env::current_exe().unwrap())

@@ -110,7 +110,10 @@ impl Core {
             match books.progress(serial) {
                 None => return Ok(()),
                 Some(Progress::Open(opener)) => {
-                    ensure!(opener != thread::current().id(), "cannot wait for a frame that this thread is still recording");
+                    ensure!(
+                        opener != thread::current().id(),
+                        "cannot wait for a frame that this thread is still recording"
+                    );
                     self.ledger.closed.wait(&mut books);
                 }
                 Some(Progress::FinishedAt(point)) => {
@@ -160,7 +163,9 @@ impl Core {
                 Garbage::CommandPool(raw) => device.destroy_command_pool(raw, None),
                 Garbage::QueryPool(raw) => device.destroy_query_pool(raw, None),
                 Garbage::Semaphore(raw) => device.destroy_semaphore(raw, None),
-                Garbage::Swapchain(raw) => khr::swapchain::Device::new(&instance.raw, device).destroy_swapchain(raw, None),
+                Garbage::Swapchain(raw) => {
+                    khr::swapchain::Device::new(&instance.raw, device).destroy_swapchain(raw, None)
+                }
                 Garbage::Surface(raw, window) => {
                     khr::surface::Instance::new(&instance.entry, &instance.raw).destroy_surface(raw, None);
                     drop(window);

@@ -47,12 +47,18 @@ impl Readback {
     pub fn wait<T: Pod>(&self) -> Result<Vec<T>> {
         let buffer = &self.0.buffer;
         let name = buffer.name();
-        buffer.core().wait_for_work(self.0.serial).map_err(|error| error.context(format_args!("reading back `{name}`")))?;
+        buffer
+            .core()
+            .wait_for_work(self.0.serial)
+            .map_err(|error| error.context(format_args!("reading back `{name}`")))?;
         if !self.0.submitted.load(Ordering::Acquire) {
             return Err(Error::other(format_args!("`{name}` was not read back, because its frame failed")));
         }
         let (size, item) = (buffer.size() as usize, size_of::<T>());
-        ensure!(item > 0 && size.is_multiple_of(item), "the {size} bytes of `{name}` are no whole number of {item}-byte values");
+        ensure!(
+            item > 0 && size.is_multiple_of(item),
+            "the {size} bytes of `{name}` are no whole number of {item}-byte values"
+        );
         let mut values = vec![T::zeroed(); size / item];
         // SAFETY: the memory is mapped and coherent, and the frame that wrote it has finished.
         let bytes = unsafe { std::slice::from_raw_parts(buffer.mapped()?, size) };

@@ -106,7 +106,11 @@ impl Submitter<'_> {
         }
         for list in &submission.lists {
             ensure!(list.frame == frame, "a command list was recorded for another frame");
-            ensure!(list.queue == queue, "a command list for the {:?} queue was submitted to the {queue:?} queue", list.queue);
+            ensure!(
+                list.queue == queue,
+                "a command list for the {:?} queue was submitted to the {queue:?} queue",
+                list.queue
+            );
             submission.commands.push(vk::CommandBufferSubmitInfo::default().command_buffer(list.raw));
         }
         let submitted = core.timelines.submitted();
@@ -123,7 +127,9 @@ impl Submitter<'_> {
             }
         }
         // SAFETY: the lists were finished for this queue in this frame, which is still open.
-        let value = unsafe { core.submit(queue, queue.index(), &submission.commands, &submission.waits, &mut submission.signals) }?;
+        let value = unsafe {
+            core.submit(queue, queue.index(), &submission.commands, &submission.waits, &mut submission.signals)
+        }?;
         *waited = uploads;
         Ok(value)
     }

@@ -33,13 +33,16 @@ impl Timelines {
         for semaphore in &mut self.semaphores {
             let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
             // SAFETY: timeline semaphores are a required feature.
-            *semaphore = unsafe { device.create_semaphore(&vk::SemaphoreCreateInfo::default().push_next(&mut kind), None) }?;
+            *semaphore =
+                unsafe { device.create_semaphore(&vk::SemaphoreCreateInfo::default().push_next(&mut kind), None) }?;
         }
         Ok(())
     }
 
     pub fn named(&self) -> impl Iterator<Item = (&'static str, vk::Semaphore)> {
-        ["graphics timeline", "compute timeline", "transfer timeline", "upload copies", "upload finish"].into_iter().zip(self.semaphores)
+        ["graphics timeline", "compute timeline", "transfer timeline", "upload copies", "upload finish"]
+            .into_iter()
+            .zip(self.semaphores)
     }
 
     /// # Safety
@@ -55,7 +58,12 @@ impl Timelines {
         std::array::from_fn(|timeline| self.submitted[timeline].load(Ordering::Acquire))
     }
 
-    pub fn info(&self, timeline: usize, value: u64, stages: vk::PipelineStageFlags2) -> vk::SemaphoreSubmitInfo<'static> {
+    pub fn info(
+        &self,
+        timeline: usize,
+        value: u64,
+        stages: vk::PipelineStageFlags2,
+    ) -> vk::SemaphoreSubmitInfo<'static> {
         vk::SemaphoreSubmitInfo::default().semaphore(self.semaphores[timeline]).value(value).stage_mask(stages)
     }
 }
@@ -77,13 +85,19 @@ impl Core {
         self.check_alive()?;
         let value = self.timelines.submitted[timeline].load(Ordering::Acquire) + 1;
         signals.push(self.timelines.info(timeline, value, vk::PipelineStageFlags2::ALL_COMMANDS));
-        let info = vk::SubmitInfo2::default().command_buffer_infos(commands).wait_semaphore_infos(waits).signal_semaphore_infos(signals);
+        let info = vk::SubmitInfo2::default()
+            .command_buffer_infos(commands)
+            .wait_semaphore_infos(waits)
+            .signal_semaphore_infos(signals);
         let raw = self.lock_family(self.families[queue.index()]);
         // SAFETY: the caller's promise, and the queue is locked.
         if let Err(result) = unsafe { self.raw.queue_submit2(*raw, &[info], vk::Fence::null()) } {
             // Part of a frame may have been submitted, so no layout or owner can be trusted again.
             self.timelines.lost.store(true, Ordering::Release);
-            return Err(Error::new(ErrorKind::DeviceLost, format_args!("the device was lost: a submit returned {result:?}")));
+            return Err(Error::new(
+                ErrorKind::DeviceLost,
+                format_args!("the device was lost: a submit returned {result:?}"),
+            ));
         }
         self.timelines.submitted[timeline].store(value, Ordering::Release);
         Ok(value)

@@ -33,7 +33,8 @@ impl GpuTimer {
         core.wait_for_work(self.serial)?;
         if spans > self.capacity || self.capacity == 0 {
             let capacity = spans.next_power_of_two();
-            let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(capacity * 2);
+            let info =
+                vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(capacity * 2);
             // SAFETY: the description is complete.
             let pool = unsafe { core.raw.create_query_pool(&info, None) }?;
             core.set_name(pool, "pass times");
@@ -67,13 +68,16 @@ impl GpuTimer {
 
     /// A fetched span that ran on `queue`, on the device's clock; `None` if it was not measured.
     pub fn span(&self, span: u32, queue: Queue) -> Option<Range<Duration>> {
-        let &[[start, 1..=u64::MAX], [end, 1..=u64::MAX]] = self.results.get(span as usize * 2..)?.first_chunk()? else {
+        let &[[start, 1..=u64::MAX], [end, 1..=u64::MAX]] = self.results.get(span as usize * 2..)?.first_chunk()?
+        else {
             return None;
         };
         let core = self.device.core();
         let bits = core.adapter.queue_families[core.families[queue.index()] as usize].timestamp_valid_bits;
         let mask = u64::MAX.checked_shr(64 - bits.min(64))?;
-        let time = |ticks: u64| Duration::from_nanos(((ticks & mask) as f64 * f64::from(core.limits().timestamp_period)) as u64);
+        let time = |ticks: u64| {
+            Duration::from_nanos(((ticks & mask) as f64 * f64::from(core.limits().timestamp_period)) as u64)
+        };
         Some(time(start)..time(start) + time(end.wrapping_sub(start)))
     }
 }

@@ -16,18 +16,30 @@ struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
-    fn new(core: &'a Core, shaders: &'a [Shader], expected: &[vk::ShaderStageFlags], constants: &'a vk::SpecializationInfo<'a>) -> Result<Self> {
+    fn new(
+        core: &'a Core,
+        shaders: &'a [Shader],
+        expected: &[vk::ShaderStageFlags],
+        constants: &'a vk::SpecializationInfo<'a>,
+    ) -> Result<Self> {
         let mut stages = Self { core, infos: Vec::new() };
         for (shader, &stage) in shaders.iter().zip(expected) {
             let reflection = shader.reflect()?;
             if reflection.stage != stage {
-                let message = format!("`{}` is a {:?} shader, where a {stage:?} shader is needed", shader.name(), reflection.stage);
+                let message = format!(
+                    "`{}` is a {:?} shader, where a {stage:?} shader is needed",
+                    shader.name(),
+                    reflection.stage
+                );
                 return Err(Error::new(ErrorKind::Shader, message));
             }
             // SAFETY: reflection has checked the module's structure; its code is the caller's.
-            let module = unsafe { core.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&shader.words()?), None) }?;
+            let module = unsafe {
+                core.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&shader.words()?), None)
+            }?;
             core.set_name(module, shader.name());
-            let info = vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(&reflection.entry_point);
+            let info =
+                vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(&reflection.entry_point);
             stages.infos.push(info.specialization_info(constants));
         }
         Ok(stages)
@@ -49,14 +61,27 @@ fn constant_entries(constants: &Constants) -> Result<Vec<vk::SpecializationMapEn
     Ok(ids.map(|id| vk::SpecializationMapEntry { constant_id: id, offset: id * 4, size: 4 }).collect())
 }
 
-pub(super) fn compute(core: &Core, cache: vk::PipelineCache, layout: vk::PipelineLayout, shaders: &[Shader], constants: &Constants) -> Result<vk::Pipeline> {
+pub(super) fn compute(
+    core: &Core,
+    cache: vk::PipelineCache,
+    layout: vk::PipelineLayout,
+    shaders: &[Shader],
+    constants: &Constants,
+) -> Result<vk::Pipeline> {
     let entries = constant_entries(constants)?;
-    let constants = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&constants.values));
+    let constants =
+        vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&constants.values));
     let stages = Stages::new(core, shaders, &[vk::ShaderStageFlags::COMPUTE], &constants)?;
     let (size, limits) = (shaders[0].reflect()?.workgroup_size, core.limits());
     let invocations = size.iter().fold(1, |product: u32, side| product.saturating_mul(*side));
-    if invocations == 0 || invocations > limits.max_compute_work_group_invocations || (0..3).any(|axis| size[axis] > limits.max_compute_work_group_size[axis]) {
-        let message = format!("the device cannot run workgroups of {size:?}; it has {} invocations", limits.max_compute_work_group_invocations);
+    if invocations == 0
+        || invocations > limits.max_compute_work_group_invocations
+        || (0..3).any(|axis| size[axis] > limits.max_compute_work_group_size[axis])
+    {
+        let message = format!(
+            "the device cannot run workgroups of {size:?}; it has {} invocations",
+            limits.max_compute_work_group_invocations
+        );
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
     let info = vk::ComputePipelineCreateInfo::default().stage(stages.infos[0]).layout(layout);
@@ -73,21 +98,39 @@ pub(super) fn raster(
     targets: &TargetFormats,
 ) -> Result<vk::Pipeline> {
     let entries = constant_entries(&state.constants)?;
-    let constants = vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&state.constants.values));
-    let stages = Stages::new(core, shaders, &[vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT], &constants)?;
-    ensure!(u32::from(targets.color_count) <= core.limits().max_color_attachments.min(8), "{} colour targets are too many", targets.color_count);
-    ensure!(targets.samples.is_power_of_two() && targets.samples <= 64, "a target cannot have {} samples", targets.samples);
+    let constants =
+        vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&state.constants.values));
+    let stages =
+        Stages::new(core, shaders, &[vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT], &constants)?;
+    ensure!(
+        u32::from(targets.color_count) <= core.limits().max_color_attachments.min(8),
+        "{} colour targets are too many",
+        targets.color_count
+    );
+    ensure!(
+        targets.samples.is_power_of_two() && targets.samples <= 64,
+        "a target cannot have {} samples",
+        targets.samples
+    );
 
     let (buffers, attributes) = vertex_input(&shaders[0], state)?;
-    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default().vertex_binding_descriptions(&buffers).vertex_attribute_descriptions(&attributes);
+    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&buffers)
+        .vertex_attribute_descriptions(&attributes);
     let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(state.topology);
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-    let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
-    let multisample = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::from_raw(targets.samples));
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+    let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+        .rasterization_samples(vk::SampleCountFlags::from_raw(targets.samples));
     let (rasterization, depth) = (rasterization(state), depth_state(state.depth, targets));
     let written = if shaders.len() > 1 { usize::from(state.color_targets) } else { 0 };
     let blends = (targets.color_formats().iter().enumerate())
-        .map(|(index, format)| if index < written { blend_state(core, state.blend, *format) } else { Ok(Default::default()) })
+        .map(
+            |(index, format)| {
+                if index < written { blend_state(core, state.blend, *format) } else { Ok(Default::default()) }
+            },
+        )
         .collect::<Result<Vec<_>>>()?;
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
     let mut rendering = vk::PipelineRenderingCreateInfo::default()
@@ -110,20 +153,34 @@ pub(super) fn raster(
     Ok(unsafe { core.raw.create_graphics_pipelines(cache, &[info], None) }.map_err(|(_, result)| result)?[0])
 }
 
-fn vertex_input(shader: &Shader, state: &RasterState) -> Result<(Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>)> {
-    ensure!(state.vertex_layouts.len() <= MAX_VERTEX_BUFFERS, "a pipeline has at most {MAX_VERTEX_BUFFERS} vertex buffers");
+fn vertex_input(
+    shader: &Shader,
+    state: &RasterState,
+) -> Result<(Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>)> {
+    ensure!(
+        state.vertex_layouts.len() <= MAX_VERTEX_BUFFERS,
+        "a pipeline has at most {MAX_VERTEX_BUFFERS} vertex buffers"
+    );
     let inputs = &shader.reflect()?.inputs;
     let (mut buffers, mut attributes) = (Vec::new(), Vec::new());
     for (binding, layout) in (0..).zip(state.vertex_layouts) {
         let input_rate = if layout.per_instance { vk::VertexInputRate::INSTANCE } else { vk::VertexInputRate::VERTEX };
         buffers.push(vk::VertexInputBindingDescription { binding, stride: layout.stride, input_rate });
         let read = layout.attributes.iter().filter(|(location, ..)| inputs.contains(location));
-        attributes.extend(read.map(|&(location, format, offset)| vk::VertexInputAttributeDescription { location, binding, format, offset }));
+        attributes.extend(read.map(|&(location, format, offset)| vk::VertexInputAttributeDescription {
+            location,
+            binding,
+            format,
+            offset,
+        }));
     }
     for location in inputs {
         let count = attributes.iter().filter(|attribute| attribute.location == *location).count();
         if count != 1 {
-            let message = format!("`{}` reads vertex location {location}, which the vertex layouts give {count} times", shader.name());
+            let message = format!(
+                "`{}` reads vertex location {location}, which the vertex layouts give {count} times",
+                shader.name()
+            );
             return Err(Error::new(ErrorKind::Shader, message));
         }
     }
@@ -154,7 +211,10 @@ fn depth_state(depth: Depth, targets: &TargetFormats) -> vk::PipelineDepthStenci
         Depth::Equal => (vk::CompareOp::EQUAL, false),
         Depth::Overwrite => (vk::CompareOp::ALWAYS, true),
     };
-    vk::PipelineDepthStencilStateCreateInfo::default().depth_test_enable(true).depth_compare_op(compare).depth_write_enable(write && !targets.depth_read_only)
+    vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_test_enable(true)
+        .depth_compare_op(compare)
+        .depth_write_enable(write && !targets.depth_read_only)
 }
 
 fn blend_state(core: &Core, blend: Blend, format: vk::Format) -> Result<vk::PipelineColorBlendAttachmentState> {
@@ -170,5 +230,10 @@ fn blend_state(core: &Core, blend: Blend, format: vk::Format) -> Result<vk::Pipe
     if !core.format_features(format).contains(vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
         return Err(Error::new(ErrorKind::Unsupported, format_args!("the device cannot blend {format:?}")));
     }
-    Ok(state.blend_enable(true).src_color_blend_factor(color).dst_color_blend_factor(target).src_alpha_blend_factor(alpha).dst_alpha_blend_factor(target))
+    Ok(state
+        .blend_enable(true)
+        .src_color_blend_factor(color)
+        .dst_color_blend_factor(target)
+        .src_alpha_blend_factor(alpha)
+        .dst_alpha_blend_factor(target))
 }

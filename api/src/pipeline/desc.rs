@@ -244,7 +244,14 @@ pub struct TargetFormats {
 impl Default for TargetFormats {
     fn default() -> Self {
         let none = vk::Format::UNDEFINED;
-        Self { colors: [none; MAX_COLOR_TARGETS], color_count: 0, depth: none, depth_read_only: false, samples: 1, view_mask: 0 }
+        Self {
+            colors: [none; MAX_COLOR_TARGETS],
+            color_count: 0,
+            depth: none,
+            depth_read_only: false,
+            samples: 1,
+            view_mask: 0,
+        }
     }
 }
 

@@ -25,7 +25,9 @@ impl DiskCache {
             _ => &[],
         };
         // SAFETY: the data is empty, or exactly what this driver gave for this device.
-        let raw = unsafe { core.raw.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None) }?;
+        let raw = unsafe {
+            core.raw.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None)
+        }?;
         core.set_name(raw, "pipeline cache");
         Ok(Self { core: core.clone(), file, raw })
     }

@@ -93,12 +93,17 @@ impl Layouts {
             for binding in &reflection.bindings {
                 join(&mut sets, binding, reflection.stage).map_err(|problem| {
                     let (name, set, number) = (&binding.name, binding.set, binding.binding);
-                    Error::new(ErrorKind::Shader, format_args!("shader `{}`: `{name}` (set {set}, binding {number}) {problem}", shader.name()))
+                    Error::new(
+                        ErrorKind::Shader,
+                        format_args!("shader `{}`: `{name}` (set {set}, binding {number}) {problem}", shader.name()),
+                    )
                 })?;
             }
         }
         if push_constant_size as usize > PUSH_CONSTANT_BYTES {
-            let message = format!("{push_constant_size} bytes of push constants are more than the {PUSH_CONSTANT_BYTES} that every device has");
+            let message = format!(
+                "{push_constant_size} bytes of push constants are more than the {PUSH_CONSTANT_BYTES} that every device has"
+            );
             return Err(Error::new(ErrorKind::Shader, message));
         }
         let bindings = sets.iter_mut().flat_map(|set| &mut set.bindings);
@@ -107,7 +112,9 @@ impl Layouts {
         }
         for set in &mut sets {
             set.bindings.sort_by_key(|entry| entry.shader.binding);
-            set.raw = self.set_layout(set.bindings.iter().map(|entry| (entry.shader.binding, entry.descriptor, stages)).collect())?;
+            set.raw = self.set_layout(
+                set.bindings.iter().map(|entry| (entry.shader.binding, entry.descriptor, stages)).collect(),
+            )?;
         }
         let raw = self.pipeline_layout(sets.iter().map(|set| set.raw).collect())?;
         Ok(PipelineLayout { raw, sets, push_constant_size })
@@ -118,10 +125,20 @@ impl Layouts {
             return Ok(*raw);
         }
         let bindings: Vec<_> = (key.iter())
-            .map(|&(binding, kind, stages)| vk::DescriptorSetLayoutBinding::default().binding(binding).descriptor_type(kind).descriptor_count(1).stage_flags(stages))
+            .map(|&(binding, kind, stages)| {
+                vk::DescriptorSetLayoutBinding::default()
+                    .binding(binding)
+                    .descriptor_type(kind)
+                    .descriptor_count(1)
+                    .stage_flags(stages)
+            })
             .collect();
         // SAFETY: the bindings have distinct numbers and core descriptor types.
-        let raw = unsafe { self.core.raw.create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None) }?;
+        let raw = unsafe {
+            self.core
+                .raw
+                .create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None)
+        }?;
         self.core.set_name(raw, &format!("set layout {}", self.sets.len()));
         self.sets.insert(key, raw);
         Ok(raw)
@@ -132,7 +149,11 @@ impl Layouts {
             return Ok(*raw);
         }
         // The same range in every layout keeps sets and push constants bound across pipelines.
-        let push = [vk::PushConstantRange { stage_flags: vk::ShaderStageFlags::ALL, offset: 0, size: PUSH_CONSTANT_BYTES as u32 }];
+        let push = [vk::PushConstantRange {
+            stage_flags: vk::ShaderStageFlags::ALL,
+            offset: 0,
+            size: PUSH_CONSTANT_BYTES as u32,
+        }];
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&push);
         // SAFETY: the set layouts are alive and within the limits of every device.
         let raw = unsafe { self.core.raw.create_pipeline_layout(&info, None) }?;

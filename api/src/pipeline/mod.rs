@@ -157,7 +157,8 @@ impl Device {
 
     /// Every shader that a pipeline has been asked for with, each once.
     pub fn shaders(&self) -> Vec<Shader> {
-        let mut shaders: Vec<_> = self.0.pipelines.compiled.lock().values().flat_map(|pipeline| pipeline.0.shaders.clone()).collect();
+        let mut shaders: Vec<_> =
+            self.0.pipelines.compiled.lock().values().flat_map(|pipeline| pipeline.0.shaders.clone()).collect();
         shaders.sort_by_key(Shader::id);
         shaders.dedup_by_key(|shader| shader.id());
         shaders
@@ -170,8 +171,12 @@ impl Device {
         let mut replacements = pipelines.replacements.lock().clone();
         replacements.insert(original.id(), replacement.clone());
         let is_affected = |pipeline: &Pipeline| pipeline.0.shaders.iter().any(|shader| shader.id() == original.id());
-        let affected: Vec<_> = pipelines.compiled.lock().values().filter(|pipeline| is_affected(pipeline)).cloned().collect();
-        let rebuilt = affected.iter().map(|old| self.compile(old.0.key, old.0.shaders.clone(), &replacements)).collect::<Result<Vec<_>>>()?;
+        let affected: Vec<_> =
+            pipelines.compiled.lock().values().filter(|pipeline| is_affected(pipeline)).cloned().collect();
+        let rebuilt = affected
+            .iter()
+            .map(|old| self.compile(old.0.key, old.0.shaders.clone(), &replacements))
+            .collect::<Result<Vec<_>>>()?;
 
         let mut compiled = pipelines.compiled.lock();
         pipelines.replacements.lock().insert(original.id(), replacement);
@@ -202,7 +207,8 @@ impl Device {
         let (core, pipelines) = (self.core(), &self.0.pipelines);
         let name = shaders.iter().map(Shader::name).collect::<Vec<_>>().join(" + ");
         let _span = tracing::info_span!("compile pipeline", name).entered();
-        let current: Vec<_> = shaders.iter().map(|shader| replacements.get(&shader.id()).unwrap_or(shader).clone()).collect();
+        let current: Vec<_> =
+            shaders.iter().map(|shader| replacements.get(&shader.id()).unwrap_or(shader).clone()).collect();
         let build = || {
             let stages = match key {
                 Key::Compute(..) => vk::ShaderStageFlags::COMPUTE,
@@ -211,13 +217,27 @@ impl Device {
             let layout = pipelines.layouts.lock().layout(&current, stages)?;
             let workgroup_size = current[0].reflect()?.workgroup_size;
             let raw = match &key {
-                Key::Compute(_, constants) => compile::compute(core, pipelines.cache.raw, layout.raw, &current, constants),
-                Key::Raster(_, _, state, targets) => compile::raster(core, pipelines.cache.raw, layout.raw, &current, state, targets),
+                Key::Compute(_, constants) => {
+                    compile::compute(core, pipelines.cache.raw, layout.raw, &current, constants)
+                }
+                Key::Raster(_, _, state, targets) => {
+                    compile::raster(core, pipelines.cache.raw, layout.raw, &current, state, targets)
+                }
             }?;
             Ok((raw, layout, workgroup_size, current[current.len() - 1].reflect()?.discards))
         };
-        let (raw, layout, workgroup_size, discards) = build().map_err(|error: Error| error.context(format_args!("pipeline `{name}`")))?;
+        let (raw, layout, workgroup_size, discards) =
+            build().map_err(|error: Error| error.context(format_args!("pipeline `{name}`")))?;
         core.set_name(raw, &name);
-        Ok(Pipeline(Arc::new(Compiled { core: core.clone(), raw, layout, key, name, workgroup_size, discards, shaders })))
+        Ok(Pipeline(Arc::new(Compiled {
+            core: core.clone(),
+            raw,
+            layout,
+            key,
+            name,
+            workgroup_size,
+            discards,
+            shaders,
+        })))
     }
 }

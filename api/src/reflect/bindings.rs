@@ -20,11 +20,9 @@ pub(super) fn used(module: &Module, usage: &Usage) -> Result<Vec<Binding>> {
         if matches!(variable.class, StorageBuffer | Uniform | UniformConstant)
             && let Some(marks) = usage.get(variable.id)
         {
-            all.push(describe(module, variable, marks).map_err(|cause| {
-                match module.name(variable.id) {
-                    "" => format!("resource %{} {cause}", variable.id),
-                    name => format!("resource `{name}` {cause}"),
-                }
+            all.push(describe(module, variable, marks).map_err(|cause| match module.name(variable.id) {
+                "" => format!("resource %{} {cause}", variable.id),
+                name => format!("resource `{name}` {cause}"),
             })?);
         }
     }
@@ -45,20 +43,13 @@ fn describe(module: &Module, variable: &Variable, marks: u8) -> Result<Binding> 
     let decorated = |id, kind| module.decorations.get(id, kind).is_some();
     let number = |kind, limit| match module.decorations.get(variable.id, kind) {
         Some(number) if number < limit => Ok(number),
-        Some(number) => Err(format!(
-            "has {kind:?} {number}, which must be below {limit}"
-        )),
+        Some(number) => Err(format!("has {kind:?} {number}, which must be below {limit}")),
         None => Err(format!("has no {kind:?}")),
     };
     let (element, count) = match module.types.get(variable.pointee)?.shape {
-        Shape::Array {
-            element,
-            length: Some(count @ 1..=MAX_DESCRIPTORS),
-        } => (element, count),
+        Shape::Array { element, length: Some(count @ 1..=MAX_DESCRIPTORS) } => (element, count),
         Shape::Array { .. } | Shape::RuntimeArray { .. } => {
-            return Err(format!(
-                "needs a fixed array length, from 1 to {MAX_DESCRIPTORS}"
-            ));
+            return Err(format!("needs a fixed array length, from 1 to {MAX_DESCRIPTORS}"));
         }
         _ => (variable.pointee, 1),
     };
@@ -67,29 +58,15 @@ fn describe(module: &Module, variable: &Variable, marks: u8) -> Result<Binding> 
     let (kind, image) = match element_type.shape {
         Shape::Struct(None) => return Err("has a member of unknown or impossible size".into()),
         Shape::Struct(_) => {
-            let storage = variable.class == StorageClass::StorageBuffer
-                || decorated(element, Decoration::BufferBlock);
-            (
-                if storage {
-                    Kind::STORAGE_BUFFER
-                } else {
-                    Kind::UNIFORM_BUFFER
-                },
-                None,
-            )
+            let storage = variable.class == StorageClass::StorageBuffer || decorated(element, Decoration::BufferBlock);
+            (if storage { Kind::STORAGE_BUFFER } else { Kind::UNIFORM_BUFFER }, None)
         }
         Shape::Sampler => (Kind::SAMPLER, None),
         Shape::Image(image) => (image_kind(image, Kind::SAMPLED_IMAGE), Some(image)),
-        Shape::SampledImage(image) => {
-            (image_kind(image, Kind::COMBINED_IMAGE_SAMPLER), Some(image))
-        }
+        Shape::SampledImage(image) => (image_kind(image, Kind::COMBINED_IMAGE_SAMPLER), Some(image)),
         _ => return Err("is not a buffer, an image or a sampler".into()),
     };
-    let storage = [
-        Kind::STORAGE_BUFFER,
-        Kind::STORAGE_IMAGE,
-        Kind::STORAGE_TEXEL_BUFFER,
-    ];
+    let storage = [Kind::STORAGE_BUFFER, Kind::STORAGE_IMAGE, Kind::STORAGE_TEXEL_BUFFER];
     let may_read = marks & UNKNOWN != 0
         && !decorated(variable.id, Decoration::NonReadable)
         && block.is_none_or(|block| block.readable);
@@ -140,17 +117,10 @@ fn view_type(image: Image) -> Option<View> {
 
 /// Joins two variables of one binding: two views of a buffer, or HLSL's texture and sampler.
 fn merge(first: &mut Binding, second: &Binding) -> Result<()> {
-    let sampling = [
-        Kind::SAMPLER,
-        Kind::SAMPLED_IMAGE,
-        Kind::COMBINED_IMAGE_SAMPLER,
-    ];
+    let sampling = [Kind::SAMPLER, Kind::SAMPLED_IMAGE, Kind::COMBINED_IMAGE_SAMPLER];
     let same_kind = first.kind == second.kind;
     let combined = sampling.contains(&first.kind) && sampling.contains(&second.kind);
-    let views_differ = first
-        .view_type
-        .zip(second.view_type)
-        .is_some_and(|(a, b)| a != b);
+    let views_differ = first.view_type.zip(second.view_type).is_some_and(|(a, b)| a != b);
     if !(same_kind || combined) || views_differ {
         return Err(format!(
             "`{}` and `{}` differ in type but share set {}, binding {}",

@@ -37,10 +37,7 @@ impl<'a> Instruction<'a> {
     pub fn split<const N: usize>(&self) -> Result<([u32; N], &'a [u32])> {
         match self.operands.split_first_chunk() {
             Some((&first, rest)) => Ok((first, rest)),
-            None => Err(format!(
-                "an Op{:?} lacks operands",
-                self.op.unwrap_or(Op::Nop)
-            )),
+            None => Err(format!("an Op{:?} lacks operands", self.op.unwrap_or(Op::Nop))),
         }
     }
 
@@ -57,19 +54,14 @@ pub(super) fn decode(words: &[u32]) -> Result<(u32, Vec<Instruction<'_>>)> {
         return Err(format!("version {version:#x} is not one of 1.0 to 1.6"));
     }
     if bound > MAX_BOUND {
-        return Err(format!(
-            "it claims {bound} ids, and the limit is {MAX_BOUND}"
-        ));
+        return Err(format!("it claims {bound} ids, and the limit is {MAX_BOUND}"));
     }
     let mut instructions = Vec::new();
     while let Some(&head) = rest.first() {
         let length = (head >> 16) as usize;
-        let operands = rest.get(1..length).ok_or_else(|| {
-            format!(
-                "the instruction at word {} is truncated",
-                words.len() - rest.len()
-            )
-        })?;
+        let operands = rest
+            .get(1..length)
+            .ok_or_else(|| format!("the instruction at word {} is truncated", words.len() - rest.len()))?;
         let op = Op::from_u32(head & 0xffff);
         instructions.push(Instruction { op, operands });
         rest = &rest[length..];
@@ -81,8 +73,6 @@ pub(super) fn decode(words: &[u32]) -> Result<(u32, Vec<Instruction<'_>>)> {
 pub(super) fn string(words: &[u32]) -> Result<(CString, &[u32])> {
     let bytes = words.iter().flat_map(|word| word.to_le_bytes());
     let bytes: Vec<_> = bytes.map_while(std::num::NonZeroU8::new).collect();
-    let rest = words
-        .get(bytes.len() / 4 + 1..)
-        .ok_or("a string has no end")?;
+    let rest = words.get(bytes.len() / 4 + 1..).ok_or("a string has no end")?;
     Ok((bytes.into(), rest))
 }

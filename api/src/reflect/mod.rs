@@ -100,7 +100,9 @@ pub(crate) fn reflect(words: &[u32], wanted: Option<&str>) -> Result<Reflection>
 fn discards(words: &[u32]) -> Result<bool> {
     use spirv::Op::{DemoteToHelperInvocation, Kill, TerminateInvocation};
     let (_, all) = instructions::decode(words)?;
-    Ok(all.iter().any(|instruction| matches!(instruction.op, Some(Kill | TerminateInvocation | DemoteToHelperInvocation))))
+    Ok(all
+        .iter()
+        .any(|instruction| matches!(instruction.op, Some(Kill | TerminateInvocation | DemoteToHelperInvocation))))
 }
 
 fn damaged(cause: String) -> String {
@@ -109,8 +111,7 @@ fn damaged(cause: String) -> String {
 
 fn entry_point<'m>(module: &'m Module, wanted: Option<&str>) -> Result<&'m EntryPoint<'m>> {
     let all = &module.entry_points;
-    let mut matching = (all.iter())
-        .filter(|entry| wanted.is_none_or(|name| entry.name.as_bytes() == name.as_bytes()));
+    let mut matching = (all.iter()).filter(|entry| wanted.is_none_or(|name| entry.name.as_bytes() == name.as_bytes()));
     if let (Some(entry), None) = (matching.next(), matching.next()) {
         return Ok(entry);
     }
@@ -136,19 +137,16 @@ fn stage(model: u32) -> Result<vk::ShaderStageFlags> {
     })
 }
 
-fn workgroup_size(
-    module: &Module,
-    entry: &EntryPoint,
-    stage: vk::ShaderStageFlags,
-) -> Result<[u32; 3]> {
+fn workgroup_size(module: &Module, entry: &EntryPoint, stage: vk::ShaderStageFlags) -> Result<[u32; 3]> {
     if stage != vk::ShaderStageFlags::COMPUTE {
         return Ok([1; 3]);
     }
     let mode = |mode: ExecutionMode| module.modes.get(&(entry.function, mode as u32));
     let values = |ids: &[u32]| ids.iter().map(|&id| module.types.constant(id)).collect();
-    let built_in = module.composites.iter().find(|(id, _)| {
-        module.decorations.get(*id, Decoration::BuiltIn) == Some(BuiltIn::WorkgroupSize as u32)
-    });
+    let built_in = module
+        .composites
+        .iter()
+        .find(|(id, _)| module.decorations.get(*id, Decoration::BuiltIn) == Some(BuiltIn::WorkgroupSize as u32));
     // The built-in constant overrides both execution modes.
     let size: Option<Vec<u32>> = match (built_in, mode(ExecutionMode::LocalSizeId)) {
         (Some((_, ids)), _) | (None, Some(ids)) => values(ids),
@@ -187,7 +185,5 @@ fn inputs(module: &Module, entry: &EntryPoint) -> Result<Vec<u32>> {
             locations.fill(true);
         }
     }
-    Ok((0..MAX_INPUT_LOCATIONS)
-        .filter(|&at| taken[at as usize])
-        .collect())
+    Ok((0..MAX_INPUT_LOCATIONS).filter(|&at| taken[at as usize]).collect())
 }

@@ -65,18 +65,14 @@ impl Decorations {
     }
 
     fn insert(&mut self, id: u32, member: Option<u32>, kind: u32, values: &[u32]) {
-        self.0
-            .insert((id, member, kind), values.first().copied().unwrap_or(0));
+        self.0.insert((id, member, kind), values.first().copied().unwrap_or(0));
     }
 }
 
 impl<'a> Module<'a> {
     pub fn parse(words: &'a [u32]) -> Result<Self> {
         let (bound, instructions) = instructions::decode(words)?;
-        let mut module = Self {
-            bound,
-            ..Self::default()
-        };
+        let mut module = Self { bound, ..Self::default() };
         let mut instructions = instructions.into_iter();
         while let Some(instruction) = instructions.next() {
             if instruction.op == Some(Op::Function) {
@@ -91,10 +87,7 @@ impl<'a> Module<'a> {
         for entry in &module.entry_points {
             let mut ids = entry.interface.iter().chain([&entry.function]);
             if let Some(id) = ids.find(|id| !module.defined.contains(id)) {
-                return Err(format!(
-                    "entry point {:?} needs %{id}, which is missing",
-                    entry.name
-                ));
+                return Err(format!("entry point {:?} needs %{id}, which is missing", entry.name));
             }
         }
         Ok(module)
@@ -119,10 +112,7 @@ impl<'a> Module<'a> {
         }
     }
 
-    fn function(
-        &mut self,
-        instructions: &mut impl Iterator<Item = Instruction<'a>>,
-    ) -> Result<Function<'a>> {
+    fn function(&mut self, instructions: &mut impl Iterator<Item = Instruction<'a>>) -> Result<Function<'a>> {
         let mut function = Function::default();
         for instruction in instructions {
             match instruction.op {
@@ -155,12 +145,7 @@ impl<'a> Module<'a> {
             Op::EntryPoint => {
                 let ([model, function], rest) = instruction.split()?;
                 let (name, interface) = string(rest)?;
-                self.entry_points.push(EntryPoint {
-                    model,
-                    function,
-                    name,
-                    interface,
-                });
+                self.entry_points.push(EntryPoint { model, function, name, interface });
             }
             Op::ExecutionMode | Op::ExecutionModeId => {
                 let ([function, mode], operands) = instruction.split()?;
@@ -169,11 +154,7 @@ impl<'a> Module<'a> {
             Op::Name => {
                 let ([id], name) = instruction.split()?;
                 let (name, _) = string(name)?;
-                let name = name
-                    .to_string_lossy()
-                    .chars()
-                    .take(MAX_NAME_CHARS)
-                    .collect();
+                let name = name.to_string_lossy().chars().take(MAX_NAME_CHARS).collect();
                 self.names.insert(id, name);
             }
             Op::Decorate => {
@@ -189,13 +170,10 @@ impl<'a> Module<'a> {
             Op::Variable => {
                 let [pointer, id, class] = instruction.first()?;
                 self.define(id)?;
-                let (Shape::Pointer(pointee), Some(class)) = (
-                    self.types.get(pointer)?.shape,
-                    StorageClass::from_u32(class),
-                ) else {
-                    return Err(format!(
-                        "variable %{id} has no pointer type or storage class"
-                    ));
+                let (Shape::Pointer(pointee), Some(class)) =
+                    (self.types.get(pointer)?.shape, StorageClass::from_u32(class))
+                else {
+                    return Err(format!("variable %{id} has no pointer type or storage class"));
                 };
                 self.variables.push(Variable { id, class, pointee });
             }

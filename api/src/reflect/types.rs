@@ -71,19 +71,11 @@ pub(super) struct Image {
 
 impl Type {
     fn data(shape: Shape, size: Option<u32>, locations: u32) -> Self {
-        Self {
-            shape,
-            size,
-            locations,
-            is_handle: false,
-        }
+        Self { shape, size, locations, is_handle: false }
     }
 
     fn handle(shape: Shape) -> Self {
-        Self {
-            is_handle: true,
-            ..Self::data(shape, None, 1)
-        }
+        Self { is_handle: true, ..Self::data(shape, None, 1) }
     }
 
     pub fn block(&self) -> Option<Block> {
@@ -124,10 +116,7 @@ impl Types {
             Op::ISub => Some(a.wrapping_sub(b)),
             Op::IMul => Some(a.wrapping_mul(b)),
             Op::UDiv => a.checked_div(b),
-            Op::SDiv => a
-                .cast_signed()
-                .checked_div(b.cast_signed())
-                .map(i32::cast_unsigned),
+            Op::SDiv => a.cast_signed().checked_div(b.cast_signed()).map(i32::cast_unsigned),
             Op::ShiftLeftLogical => a.checked_shl(b),
             Op::ShiftRightLogical => a.checked_shr(b),
             _ => None,
@@ -144,15 +133,8 @@ impl Types {
             }
             Some(Op::TypeVector) => {
                 let [_, component, length] = instruction.first()?;
-                let size = self
-                    .get(component)?
-                    .size
-                    .and_then(|size| size.checked_mul(length));
-                Type::data(
-                    Shape::Vector { length },
-                    size,
-                    size.unwrap_or(1).div_ceil(16),
-                )
+                let size = self.get(component)?.size.and_then(|size| size.checked_mul(length));
+                Type::data(Shape::Vector { length }, size, size.unwrap_or(1).div_ceil(16))
             }
             Some(Op::TypeMatrix) => {
                 let [_, column, columns] = instruction.first()?;
@@ -184,10 +166,7 @@ impl Types {
                 Type {
                     shape: Shape::Struct(block),
                     size: block.map(|block| block.size),
-                    locations: members
-                        .iter()
-                        .map(|m| m.locations)
-                        .fold(0, u32::saturating_add),
+                    locations: members.iter().map(|m| m.locations).fold(0, u32::saturating_add),
                     is_handle: members.iter().any(|member| member.is_handle),
                 }
             }
@@ -219,12 +198,7 @@ impl Types {
 }
 
 fn lay_out(id: u32, members: &[Type], decorations: &Decorations) -> Option<Block> {
-    let mut block = Block {
-        size: 0,
-        array_stride: 0,
-        readable: false,
-        writable: false,
-    };
+    let mut block = Block { size: 0, array_stride: 0, readable: false, writable: false };
     for (index, member) in (0..).zip(members) {
         let decoration = |kind| decorations.of_member(id, index, kind);
         let size = match member.shape {
@@ -239,9 +213,7 @@ fn lay_out(id: u32, members: &[Type], decorations: &Decorations) -> Option<Block
             _ => member.size?,
         };
         // Members need not be in the order of their offsets.
-        block.size = block
-            .size
-            .max(decoration(Decoration::Offset)?.checked_add(size)?);
+        block.size = block.size.max(decoration(Decoration::Offset)?.checked_add(size)?);
         block.readable |= decoration(Decoration::NonReadable).is_none();
         block.writable |= decoration(Decoration::NonWritable).is_none();
     }

@@ -41,9 +41,7 @@ impl Usage {
                 let ([_, _, callee], arguments) = instruction.split()?;
                 let parameters = &function(callee)?.parameters;
                 if parameters.len() != arguments.len() {
-                    return Err(format!(
-                        "a call of %{callee} has the wrong number of arguments"
-                    ));
+                    return Err(format!("a call of %{callee} has the wrong number of arguments"));
                 }
                 for (&parameter, &argument) in parameters.iter().zip(arguments) {
                     usage.derive(module, parameter, argument)?;
@@ -93,9 +91,7 @@ impl Usage {
             AtomicFAddEXT | AtomicFMinEXT | AtomicFMaxEXT => (&[], &[(2, READ | WRITE)]),
             _ if between(AtomicExchange, AtomicXor) => (&[], &[(2, READ | WRITE)]),
             _ if between(ImageSampleImplicitLod, ImageRead) => (&[], &[(2, READ)]),
-            _ if between(ImageSparseSampleImplicitLod, ImageSparseDrefGather) => {
-                (&[], &[(2, READ)])
-            }
+            _ if between(ImageSparseSampleImplicitLod, ImageSparseDrefGather) => (&[], &[(2, READ)]),
             _ if between(ImageQueryFormat, ImageQuerySamples) => (&[], &[(2, NAMED)]),
             ArrayLength => (&[], &[(2, NAMED)]),
             Phi => {
@@ -112,9 +108,7 @@ impl Usage {
                 return Ok(());
             }
             // These take no resource, and hold literals that could pass for ids.
-            Line | VectorShuffle | LoopMerge | SelectionMerge | BranchConditional | Switch => {
-                (&[], &[])
-            }
+            Line | VectorShuffle | LoopMerge | SelectionMerge | BranchConditional | Switch => (&[], &[]),
             _ if between(GroupNonUniformElect, GroupNonUniformQuadSwap) => (&[], &[]),
             _ => {
                 self.escape(instruction.operands);

@@ -54,7 +54,10 @@ fn create_info(core: &Core, size: u64) -> vk::BufferCreateInfo<'_> {
 
 fn needs(core: &Core, size: u64) -> Result<(MemoryNeeds, bool)> {
     if size > core.adapter.max_allocation_size {
-        return Err(Error::new(crate::ErrorKind::OutOfMemory, format_args!("{size} bytes are more than the device can allocate at once")));
+        return Err(Error::new(
+            crate::ErrorKind::OutOfMemory,
+            format_args!("{size} bytes are more than the device can allocate at once"),
+        ));
     }
     let info = create_info(core, size);
     let info = vk::DeviceBufferMemoryRequirements::default().create_info(&info);
@@ -66,7 +69,8 @@ impl Buffer {
     pub(crate) fn new(core: &Arc<Core>, name: &str, size: u64, location: Location) -> Result<Self> {
         let state = (location == Location::Readback).then(ResourceState::default);
         Self::with_backing(core, name, size, state, |raw, needs, dedicated| {
-            let scheme = if dedicated { AllocationScheme::DedicatedBuffer(raw) } else { AllocationScheme::GpuAllocatorManaged };
+            let scheme =
+                if dedicated { AllocationScheme::DedicatedBuffer(raw) } else { AllocationScheme::GpuAllocatorManaged };
             Memory::new(core, name, needs, location, true, scheme).map(Backing::Own)
         })
     }
@@ -83,7 +87,15 @@ impl Buffer {
             // SAFETY: the description is valid.
             let raw = unsafe { core.raw.create_buffer(&create_info(core, size), None) }?;
             let tracking = Tracking::new(state);
-            let mut inner = Inner { core: core.clone(), raw, id: core.new_id(), size, name: name.into(), tracking, backing: Backing::Unbound };
+            let mut inner = Inner {
+                core: core.clone(),
+                raw,
+                id: core.new_id(),
+                size,
+                name: name.into(),
+                tracking,
+                backing: Backing::Unbound,
+            };
             core.set_name(raw, name);
             inner.backing = backing(raw, needs, dedicated)?;
             let (memory, offset) = inner.backing.binding();
@@ -173,7 +185,9 @@ impl Device {
         let core = self.core();
         let buffer = match place {
             None => Buffer::new(core, name, size, Location::Device)?,
-            Some((heap, offset)) => Buffer::with_backing(core, name, size, None, |_, needs, _| Backing::placed(core, heap, offset, needs))?,
+            Some((heap, offset)) => {
+                Buffer::with_backing(core, name, size, None, |_, needs, _| Backing::placed(core, heap, offset, needs))?
+            }
         };
         buffer.tracking().set_state(ResourceState::default());
         Ok(buffer)

@@ -27,8 +27,22 @@ pub(crate) fn is_integer(format: Format) -> bool {
 
 /// The bytes, width and height of a texel block as it is copied; of a depth format, its depth.
 pub(crate) fn block(format: Format) -> Option<(u64, u32, u32)> {
-    const ASTC_BLOCKS: [(u32, u32); 14] =
-        [(4, 4), (5, 4), (5, 5), (6, 5), (6, 6), (8, 5), (8, 6), (8, 8), (10, 5), (10, 6), (10, 8), (10, 10), (12, 10), (12, 12)];
+    const ASTC_BLOCKS: [(u32, u32); 14] = [
+        (4, 4),
+        (5, 4),
+        (5, 5),
+        (6, 5),
+        (6, 6),
+        (8, 5),
+        (8, 6),
+        (8, 8),
+        (10, 5),
+        (10, 6),
+        (10, 8),
+        (10, 10),
+        (12, 10),
+        (12, 12),
+    ];
     let texel = |bytes: i32| Some((bytes as u64, 1, 1));
     match format.as_raw() {
         1 | 9..=15 | 127 => texel(1),

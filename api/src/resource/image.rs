@@ -44,10 +44,21 @@ fn create_info<'a>(core: &'a Core, desc: &ImageDesc, concurrent: bool) -> Result
     let (size, layers, samples) = (desc.size(), desc.layers(), desc.samples());
     let is_cube = matches!(desc.view_type(), vk::ImageViewType::CUBE | vk::ImageViewType::CUBE_ARRAY);
     let is_volume = desc.view_type() == vk::ImageViewType::TYPE_3D;
-    ensure!(!size.is_empty() && desc.depth() > 0 && layers > 0, "it is empty: {size}, depth {}, {layers} layers", desc.depth());
+    ensure!(
+        !size.is_empty() && desc.depth() > 0 && layers > 0,
+        "it is empty: {size}, depth {}, {layers} layers",
+        desc.depth()
+    );
     ensure!((1..=desc.most_mips()).contains(&desc.mips()), "an image of {size} cannot have {} mip levels", desc.mips());
-    ensure!(samples.is_power_of_two() && (samples == 1 || desc.mips() == 1), "it cannot have {samples} samples and {} mip levels", desc.mips());
-    ensure!(!is_cube || (size.width == size.height && layers.is_multiple_of(6)), "a cube map needs square faces, six to a cube");
+    ensure!(
+        samples.is_power_of_two() && (samples == 1 || desc.mips() == 1),
+        "it cannot have {samples} samples and {} mip levels",
+        desc.mips()
+    );
+    ensure!(
+        !is_cube || (size.width == size.height && layers.is_multiple_of(6)),
+        "a cube map needs square faces, six to a cube"
+    );
     ensure!(desc.layer_bytes(0).is_some(), "{:?} of {size} is not an image that Stagger can make", desc.format());
     ensure!(!desc.usage().is_empty(), "it has no usage");
 
@@ -65,16 +76,31 @@ fn create_info<'a>(core: &'a Core, desc: &ImageDesc, concurrent: bool) -> Result
     }
     // SAFETY: a query on a live physical device.
     let most = unsafe {
-        core.instance.raw.get_physical_device_image_format_properties(core.adapter.raw, info.format, info.image_type, info.tiling, info.usage, info.flags)
+        core.instance.raw.get_physical_device_image_format_properties(
+            core.adapter.raw,
+            info.format,
+            info.image_type,
+            info.tiling,
+            info.usage,
+            info.flags,
+        )
     };
     let lack = match most {
         Err(_) => format!("{:?} for {:?}", info.format, info.usage),
-        Ok(most) if size.width > most.max_extent.width || size.height > most.max_extent.height || desc.depth() > most.max_extent.depth => {
+        Ok(most)
+            if size.width > most.max_extent.width
+                || size.height > most.max_extent.height
+                || desc.depth() > most.max_extent.depth =>
+        {
             format!("a size of {size}; its limit is {}", Size::new(most.max_extent.width, most.max_extent.height))
         }
-        Ok(most) if layers > most.max_array_layers => format!("{layers} layers; its limit is {}", most.max_array_layers),
+        Ok(most) if layers > most.max_array_layers => {
+            format!("{layers} layers; its limit is {}", most.max_array_layers)
+        }
         Ok(most) if desc.mips() > most.max_mip_levels => format!("{} mip levels of {:?}", desc.mips(), info.format),
-        Ok(most) if !most.sample_counts.contains(info.samples) => format!("{samples} samples of {:?} for {:?}", info.format, info.usage),
+        Ok(most) if !most.sample_counts.contains(info.samples) => {
+            format!("{samples} samples of {:?} for {:?}", info.format, info.usage)
+        }
         Ok(_) => return Ok(info),
     };
     Err(Error::new(ErrorKind::Unsupported, format_args!("the device does not support {lack}")))
@@ -88,7 +114,13 @@ fn needs(core: &Core, info: &vk::ImageCreateInfo<'_>) -> (MemoryNeeds, bool) {
 
 impl Image {
     /// An image with undefined contents. A concurrent one starts static.
-    pub(crate) fn new(core: &Arc<Core>, name: &str, desc: &ImageDesc, concurrent: bool, place: Option<(&MemoryHeap, u64)>) -> Result<Self> {
+    pub(crate) fn new(
+        core: &Arc<Core>,
+        name: &str,
+        desc: &ImageDesc,
+        concurrent: bool,
+        place: Option<(&MemoryHeap, u64)>,
+    ) -> Result<Self> {
         let create = || {
             let info = create_info(core, desc, concurrent)?;
             let (needs, dedicated) = needs(core, &info);
@@ -98,7 +130,11 @@ impl Image {
             inner.backing = match place {
                 Some((heap, offset)) => Backing::placed(core, heap, offset, needs)?,
                 None => {
-                    let scheme = if dedicated { AllocationScheme::DedicatedImage(raw) } else { AllocationScheme::GpuAllocatorManaged };
+                    let scheme = if dedicated {
+                        AllocationScheme::DedicatedImage(raw)
+                    } else {
+                        AllocationScheme::GpuAllocatorManaged
+                    };
                     Backing::Own(Memory::new(core, name, needs, Location::Device, false, scheme)?)
                 }
             };
@@ -110,7 +146,12 @@ impl Image {
         create().map_err(|error: Error| error.context(format_args!("image `{name}`")))
     }
 
-    pub(crate) fn of_swapchain(core: &Arc<Core>, raw: vk::Image, desc: &ImageDesc, owner: Arc<dyn Send + Sync>) -> Self {
+    pub(crate) fn of_swapchain(
+        core: &Arc<Core>,
+        raw: vk::Image,
+        desc: &ImageDesc,
+        owner: Arc<dyn Send + Sync>,
+    ) -> Self {
         Self(Arc::new(Inner::new(core, raw, "swapchain", desc, false, Backing::Swapchain(owner))))
     }
 
@@ -175,7 +216,17 @@ impl Inner {
     fn new(core: &Arc<Core>, raw: vk::Image, name: &str, desc: &ImageDesc, concurrent: bool, backing: Backing) -> Self {
         core.set_name(raw, name);
         let tracking = Tracking::new((!concurrent).then(ResourceState::default));
-        Self { core: core.clone(), raw, id: core.new_id(), desc: *desc, concurrent, views: Views::default(), name: name.into(), tracking, backing }
+        Self {
+            core: core.clone(),
+            raw,
+            id: core.new_id(),
+            desc: *desc,
+            concurrent,
+            views: Views::default(),
+            name: name.into(),
+            tracking,
+            backing,
+        }
     }
 }
 

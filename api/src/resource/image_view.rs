@@ -110,14 +110,20 @@ impl<'a> ImageView<'a> {
     #[inline]
     pub(crate) fn check_range(&self) -> Result {
         let whole = self.image.desc().subresources();
-        ensure!(self.range.is_within(whole), "image `{}` has {whole}, so there is no {}", self.image.name(), self.range);
+        ensure!(
+            self.range.is_within(whole),
+            "image `{}` has {whole}, so there is no {}",
+            self.image.name(),
+            self.range
+        );
         Ok(())
     }
 
     fn check_type(&self) -> Result {
         use vk::{ImageUsageFlags as Usage, ImageViewType as Type};
         let (desc, name, layers) = (self.image.desc(), self.image.name(), self.range.layers);
-        let (is_volume, is_cube) = (desc.view_type() == Type::TYPE_3D, matches!(desc.view_type(), Type::CUBE | Type::CUBE_ARRAY));
+        let (is_volume, is_cube) =
+            (desc.view_type() == Type::TYPE_3D, matches!(desc.view_type(), Type::CUBE | Type::CUBE_ARRAY));
         let fits = match self.view_type {
             Type::TYPE_2D => !is_volume && layers == 1,
             Type::TYPE_2D_ARRAY => !is_volume,
@@ -126,7 +132,13 @@ impl<'a> ImageView<'a> {
             Type::TYPE_3D => is_volume,
             _ => false,
         };
-        ensure!(fits, "{} of image `{name}`, which is {:?}, cannot be seen as {:?}", self.range, desc.view_type(), self.view_type);
+        ensure!(
+            fits,
+            "{} of image `{name}`, which is {:?}, cannot be seen as {:?}",
+            self.range,
+            desc.view_type(),
+            self.view_type
+        );
         let viewable = Usage::SAMPLED | Usage::STORAGE | Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT;
         ensure!(desc.usage().intersects(viewable), "image `{name}` has only {:?} usage", desc.usage());
         Ok(())
@@ -149,7 +161,11 @@ impl<'a> ImageView<'a> {
     /// The corners of `area`, for a blit.
     pub(crate) fn corners(&self, area: Rect) -> [vk::Offset3D; 2] {
         let (x, y) = (area.x as i32, area.y as i32);
-        let far = vk::Offset3D { x: x + area.size.width as i32, y: y + area.size.height as i32, z: self.extent().depth as i32 };
+        let far = vk::Offset3D {
+            x: x + area.size.width as i32,
+            y: y + area.size.height as i32,
+            z: self.extent().depth as i32,
+        };
         [vk::Offset3D { x, y, z: 0 }, far]
     }
 }

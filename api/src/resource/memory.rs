@@ -13,7 +13,9 @@ use crate::{Device, Error, ErrorKind, MemoryNeeds, Result};
 
 /// Blocks start small and double, so that a tool or a test does not take hundreds of megabytes.
 pub(crate) fn block_sizes() -> AllocationSizes {
-    AllocationSizes::new(16 << 20, 8 << 20).with_max_device_memblock_size(256 << 20).with_max_host_memblock_size(64 << 20)
+    AllocationSizes::new(16 << 20, 8 << 20)
+        .with_max_device_memblock_size(256 << 20)
+        .with_max_host_memblock_size(64 << 20)
 }
 
 /// Every mapped location is coherent: Vulkan promises such a type for buffers, so nothing is flushed.
@@ -34,14 +36,26 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub fn new(core: &Arc<Core>, name: &str, needs: MemoryNeeds, location: Location, linear: bool, scheme: AllocationScheme) -> Result<Self> {
-        let out_of_memory = || Error::new(ErrorKind::OutOfMemory, format_args!("out of memory for {} bytes", needs.size));
+    pub fn new(
+        core: &Arc<Core>,
+        name: &str,
+        needs: MemoryNeeds,
+        location: Location,
+        linear: bool,
+        scheme: AllocationScheme,
+    ) -> Result<Self> {
+        let out_of_memory =
+            || Error::new(ErrorKind::OutOfMemory, format_args!("out of memory for {} bytes", needs.size));
         if needs.size > core.adapter.max_allocation_size {
             return Err(out_of_memory());
         }
         let desc = AllocationCreateDesc {
             name,
-            requirements: vk::MemoryRequirements { size: needs.size, alignment: needs.alignment, memory_type_bits: needs.memory_types },
+            requirements: vk::MemoryRequirements {
+                size: needs.size,
+                alignment: needs.alignment,
+                memory_type_bits: needs.memory_types,
+            },
             location: match location {
                 Location::Device => MemoryLocation::GpuOnly,
                 Location::Dynamic => MemoryLocation::CpuToGpu,
@@ -131,8 +145,9 @@ impl Device {
         let page = self.core().limits().buffer_image_granularity.max(1);
         let size = needs.size.checked_next_multiple_of(page).unwrap_or(u64::MAX);
         let padded = MemoryNeeds { size, alignment: needs.alignment.max(page), ..needs };
-        let memory = Memory::new(self.core(), name, padded, Location::Device, false, AllocationScheme::GpuAllocatorManaged)
-            .map_err(|error| error.context(format_args!("heap `{name}`")))?;
+        let memory =
+            Memory::new(self.core(), name, padded, Location::Device, false, AllocationScheme::GpuAllocatorManaged)
+                .map_err(|error| error.context(format_args!("heap `{name}`")))?;
         Ok(MemoryHeap(Arc::new((memory, needs))))
     }
 }

@@ -33,7 +33,14 @@ impl SamplerDesc {
 
     const fn filtering(filter: vk::Filter, mips: vk::SamplerMipmapMode) -> Self {
         let (filter, clamp) = (filter.as_raw() as u8, vk::SamplerAddressMode::CLAMP_TO_EDGE.as_raw() as u8);
-        Self { magnify: filter, minify: filter, mips: Some(mips.as_raw() as u8), address: [clamp; 2], anisotropy: 1, compare: false }
+        Self {
+            magnify: filter,
+            minify: filter,
+            mips: Some(mips.as_raw() as u8),
+            address: [clamp; 2],
+            anisotropy: 1,
+            compare: false,
+        }
     }
 
     /// With these filters, each `NEAREST` or `LINEAR`.

@@ -63,9 +63,15 @@ impl Device {
             (Feature::DEPTH_STENCIL_ATTACHMENT, Usage::DEPTH_STENCIL_ATTACHMENT),
         ];
         let desc = (usage.into_iter().filter(|(feature, _)| features.contains(*feature)))
-            .fold(desc.with_usage(Usage::TRANSFER_SRC | Usage::TRANSFER_DST), |desc, (_, usage)| desc.with_usage(usage));
+            .fold(desc.with_usage(Usage::TRANSFER_SRC | Usage::TRANSFER_DST), |desc, (_, usage)| {
+                desc.with_usage(usage)
+            });
         let image = Image::new(self.core(), name, &desc, false, None)?;
-        let layout = if desc.usage().contains(Usage::SAMPLED) { vk::ImageLayout::READ_ONLY_OPTIMAL } else { vk::ImageLayout::GENERAL };
+        let layout = if desc.usage().contains(Usage::SAMPLED) {
+            vk::ImageLayout::READ_ONLY_OPTIMAL
+        } else {
+            vk::ImageLayout::GENERAL
+        };
         image.tracking().set_state(ResourceState { layout, ..Default::default() });
         self.enqueue(Upload::Clear(image.clone(), layout), 0)?;
         Ok(image)
@@ -77,15 +83,24 @@ impl Device {
     /// only the first, from which the others are generated.
     pub fn create_texture(&self, name: &str, desc: &ImageDesc, data: &[u8]) -> Result<Image> {
         use vk::ImageUsageFlags as Usage;
-        ensure!(!desc.is_depth() && desc.samples() == 1, "texture `{name}`: depth and multisampled images cannot be uploaded");
+        ensure!(
+            !desc.is_depth() && desc.samples() == 1,
+            "texture `{name}`: depth and multisampled images cannot be uploaded"
+        );
         let desc = desc.with_usage(Usage::SAMPLED | Usage::TRANSFER_SRC | Usage::TRANSFER_DST);
         let image = Image::new(self.core(), name, &desc, true, None)?;
         let level_bytes = |level| desc.layer_bytes(level).unwrap_or(0) * u64::from(desc.layers());
         let (given, first, all) = (data.len() as u64, level_bytes(0), (0..desc.mips()).map(level_bytes).sum::<u64>());
-        ensure!(given == first || given == all, "texture `{name}`: got {given} bytes, but its first mip level takes {first} and all take {all}");
+        ensure!(
+            given == first || given == all,
+            "texture `{name}`: got {given} bytes, but its first mip level takes {first} and all take {all}"
+        );
         let features = self.format_features(desc.format());
         if given != all && !features.contains(vk::FormatFeatureFlags::BLIT_SRC | vk::FormatFeatureFlags::BLIT_DST) {
-            let message = format!("texture `{name}`: the device cannot generate mips of {:?}, so give every level", desc.format());
+            let message = format!(
+                "texture `{name}`: the device cannot generate mips of {:?}, so give every level",
+                desc.format()
+            );
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
 
@@ -94,7 +109,8 @@ impl Device {
         let (mut levels, mut rest) = (Vec::new(), data);
         while !rest.is_empty() {
             let (level, after) = rest.split_at(level_bytes(levels.len() as u32) as usize);
-            levels.push(self.stage(level, alignment).map_err(|error| error.context(format_args!("uploading `{name}`")))?);
+            levels
+                .push(self.stage(level, alignment).map_err(|error| error.context(format_args!("uploading `{name}`")))?);
             rest = after;
         }
         self.enqueue(Upload::Texture(image.clone(), levels), given)?;
@@ -124,14 +140,18 @@ impl Device {
         } else {
             let mut pending = self.0.uploader.pending.lock();
             let (buffer, offset) = match pending.chunk.take() {
-                Some((buffer, used)) if used.next_multiple_of(alignment) + size <= STAGING_CHUNK => (buffer, used.next_multiple_of(alignment)),
+                Some((buffer, used)) if used.next_multiple_of(alignment) + size <= STAGING_CHUNK => {
+                    (buffer, used.next_multiple_of(alignment))
+                }
                 _ => (new_buffer(STAGING_CHUNK)?, 0),
             };
             pending.chunk = Some((buffer.clone(), offset + size));
             Staged { buffer, offset }
         };
         // SAFETY: the range is inside the mapping and was reserved for this call alone.
-        unsafe { staged.buffer.mapped()?.add(staged.offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        unsafe {
+            staged.buffer.mapped()?.add(staged.offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+        };
         Ok(staged)
     }
 

@@ -67,16 +67,27 @@ struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// The caller must have work open, which keeps the pool alive.
-    fn record(core: &'a Core, queue: Queue, commands: impl FnOnce(&Self)) -> Result<vk::CommandBufferSubmitInfo<'static>> {
-        let info = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::TRANSIENT).queue_family_index(core.families[queue.index()]);
+    fn record(
+        core: &'a Core,
+        queue: Queue,
+        commands: impl FnOnce(&Self),
+    ) -> Result<vk::CommandBufferSubmitInfo<'static>> {
+        let info = vk::CommandPoolCreateInfo::default()
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
+            .queue_family_index(core.families[queue.index()]);
         // SAFETY: the pool is new and used by this thread alone.
         unsafe {
             let pool = core.raw.create_command_pool(&info, None)?;
             core.set_name(pool, "uploads");
             core.bury(Garbage::CommandPool(pool));
-            let raw = core.raw.allocate_command_buffers(&vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1))?[0];
+            let raw = core.raw.allocate_command_buffers(
+                &vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1),
+            )?[0];
             core.set_name(raw, "uploads");
-            core.raw.begin_command_buffer(raw, &vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT))?;
+            core.raw.begin_command_buffer(
+                raw,
+                &vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT),
+            )?;
             commands(&Self { core, raw });
             core.raw.end_command_buffer(raw)?;
             Ok(vk::CommandBufferSubmitInfo::default().command_buffer(raw))
@@ -102,7 +113,15 @@ impl<'a> Batch<'a> {
                         .image_subresource(view.layers_raw(vk::ImageAspectFlags::COLOR))
                         .image_extent(view.extent());
                     // SAFETY: the whole level was staged, at an offset aligned for its format.
-                    unsafe { device.cmd_copy_buffer_to_image(self.raw, staged.buffer.raw(), image.raw(), Layout::TRANSFER_DST_OPTIMAL, &[region]) };
+                    unsafe {
+                        device.cmd_copy_buffer_to_image(
+                            self.raw,
+                            staged.buffer.raw(),
+                            image.raw(),
+                            Layout::TRANSFER_DST_OPTIMAL,
+                            &[region],
+                        )
+                    };
                 }
                 if !upload.needs_graphics() {
                     self.transition(image.into(), Layout::TRANSFER_DST_OPTIMAL, Layout::READ_ONLY_OPTIMAL);
@@ -118,7 +137,14 @@ impl<'a> Batch<'a> {
             Upload::Clear(image, layout) => {
                 self.transition(image.into(), Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL);
                 // SAFETY: the image is uncompressed, has transfer usage and is in that layout.
-                unsafe { crate::commands::clear_image(&self.core.raw, self.raw, image.into(), image.desc().clear().unwrap_or_default()) };
+                unsafe {
+                    crate::commands::clear_image(
+                        &self.core.raw,
+                        self.raw,
+                        image.into(),
+                        image.desc().clear().unwrap_or_default(),
+                    )
+                };
                 self.transition(image.into(), Layout::TRANSFER_DST_OPTIMAL, *layout);
             }
             _ => {}
@@ -132,7 +158,15 @@ impl<'a> Batch<'a> {
             let (source, target) = (level(target - 1), level(target));
             self.transition(source, Layout::TRANSFER_DST_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
             // SAFETY: `create_texture` checked that the format can be blitted, and the layouts are set.
-            unsafe { crate::commands::blit(&self.core.raw, self.raw, (source, source.size().into()), (target, target.size().into()), filter) };
+            unsafe {
+                crate::commands::blit(
+                    &self.core.raw,
+                    self.raw,
+                    (source, source.size().into()),
+                    (target, target.size().into()),
+                    filter,
+                )
+            };
         }
         let last = image.desc().mips() - 1;
         self.transition(ImageView::from(image).mips(0..last), Layout::TRANSFER_SRC_OPTIMAL, Layout::READ_ONLY_OPTIMAL);
@@ -153,6 +187,10 @@ impl<'a> Batch<'a> {
             .image(view.image.raw())
             .subresource_range(view.range.raw(aspects(view.image.desc().format())))];
         // SAFETY: the command buffer is recording, and the range lies in the image.
-        unsafe { self.core.raw.cmd_pipeline_barrier2(self.raw, &vk::DependencyInfo::default().image_memory_barriers(&barriers)) };
+        unsafe {
+            self.core
+                .raw
+                .cmd_pipeline_barrier2(self.raw, &vk::DependencyInfo::default().image_memory_barriers(&barriers))
+        };
     }
 }

@@ -53,14 +53,21 @@ impl Drop for Semaphore {
 pub(super) fn choose_format(surface: &Surface) -> Result<vk::Format> {
     // SAFETY: the surface is alive, and the device supports it.
     let offered = unsafe { surface.calls.get_physical_device_surface_formats(surface.core.adapter.raw, surface.raw) }?;
-    let is_offered = |format: &vk::Format| offered.contains(&vk::SurfaceFormatKHR { format: *format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR });
-    let format = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB, vk::Format::A8B8G8R8_SRGB_PACK32].into_iter().find(is_offered);
-    format.ok_or_else(|| Error::new(ErrorKind::Unsupported, format_args!("the window has no 8-bit sRGB format, only {offered:?}")))
+    let is_offered = |format: &vk::Format| {
+        offered.contains(&vk::SurfaceFormatKHR { format: *format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR })
+    };
+    let format = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB, vk::Format::A8B8G8R8_SRGB_PACK32]
+        .into_iter()
+        .find(is_offered);
+    format.ok_or_else(|| {
+        Error::new(ErrorKind::Unsupported, format_args!("the window has no 8-bit sRGB format, only {offered:?}"))
+    })
 }
 
 /// The size that the surface takes now. Some leave it to us, and some report nothing when minimised.
 pub(super) fn choose_size(capabilities: &vk::SurfaceCapabilitiesKHR, wanted: Size) -> Size {
-    let (current, least, most) = (capabilities.current_extent, capabilities.min_image_extent, capabilities.max_image_extent);
+    let (current, least, most) =
+        (capabilities.current_extent, capabilities.min_image_extent, capabilities.max_image_extent);
     if current.width != u32::MAX {
         return Size::new(current.width, current.height);
     }
@@ -76,13 +83,22 @@ pub(super) struct ChainDesc {
 
 impl Chain {
     /// `old` is retired even if this fails.
-    pub fn new(surface: &Arc<Surface>, calls: &khr::swapchain::Device, capabilities: &vk::SurfaceCapabilitiesKHR, desc: &ChainDesc, old: Option<Self>) -> Result<Self> {
+    pub fn new(
+        surface: &Arc<Surface>,
+        calls: &khr::swapchain::Device,
+        capabilities: &vk::SurfaceCapabilitiesKHR,
+        desc: &ChainDesc,
+        old: Option<Self>,
+    ) -> Result<Self> {
         use vk::{CompositeAlphaFlagsKHR as Alpha, ImageUsageFlags as Usage, SurfaceTransformFlagsKHR as Transform};
         let core = &surface.core;
         let most_images = if capabilities.max_image_count == 0 { u32::MAX } else { capabilities.max_image_count };
-        let usage = capabilities.supported_usage_flags & (Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED);
+        let usage = capabilities.supported_usage_flags
+            & (Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED);
         let upright = capabilities.supported_transforms.contains(Transform::IDENTITY);
-        let alpha = [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED].into_iter().find(|alpha| capabilities.supported_composite_alpha.contains(*alpha));
+        let alpha = [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED]
+            .into_iter()
+            .find(|alpha| capabilities.supported_composite_alpha.contains(*alpha));
         let mut info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.raw)
             .min_image_count((capabilities.min_image_count + 1).max(3).min(most_images))
@@ -108,7 +124,8 @@ impl Chain {
         // SAFETY: the swapchain is alive.
         let images = unsafe { calls.get_swapchain_images(raw) }?;
         let presentable = images.iter().map(|_| Semaphore::new(core, "presentable")).collect::<Result<_>>()?;
-        let images = images.into_iter().map(|image| Image::of_swapchain(core, image, &image_desc, handle.clone())).collect();
+        let images =
+            images.into_iter().map(|image| Image::of_swapchain(core, image, &image_desc, handle.clone())).collect();
         Ok(Self { images, presentable, handle })
     }
 }
@@ -121,6 +138,7 @@ fn choose_mode(surface: &Surface, mode: PresentMode) -> Result<vk::PresentModeKH
         PresentMode::Immediate => &[Mode::IMMEDIATE, Mode::MAILBOX],
     };
     // SAFETY: the surface is alive, and the device supports it.
-    let offered = unsafe { surface.calls.get_physical_device_surface_present_modes(surface.core.adapter.raw, surface.raw) }?;
+    let offered =
+        unsafe { surface.calls.get_physical_device_surface_present_modes(surface.core.adapter.raw, surface.raw) }?;
     Ok(preferred.iter().copied().find(|mode| offered.contains(mode)).unwrap_or(Mode::FIFO))
 }

@@ -109,7 +109,10 @@ impl Swapchain {
         ensure!(*frame.device() == self.0.device.0, "the swapchain belongs to another device");
         let settings = *self.0.settings.lock();
         let mut presenter = self.0.presenter.lock();
-        ensure!(!self.0.lent.load(Ordering::Acquire), "the swapchain's last image has been neither presented nor dropped");
+        ensure!(
+            !self.0.lent.load(Ordering::Acquire),
+            "the swapchain's last image has been neither presented nor dropped"
+        );
         let available = presenter.acquire(settings).map_err(|error| error.context("acquiring a swapchain image"))?;
         let (true, Some(held), Some(chain)) = (available, &presenter.held, &presenter.chain) else { return Ok(None) };
         self.0.lent.store(true, Ordering::Release);

@@ -63,7 +63,9 @@ impl Presenter {
                 None => Semaphore::new(core, "acquired")?,
             };
             // SAFETY: the chain is not retired, no image is held, and nothing waits on the semaphore.
-            match unsafe { self.calls.acquire_next_image(chain.handle.raw, ACQUIRE_TIMEOUT_NANOS, acquired.raw, vk::Fence::null()) } {
+            match unsafe {
+                self.calls.acquire_next_image(chain.handle.raw, ACQUIRE_TIMEOUT_NANOS, acquired.raw, vk::Fence::null())
+            } {
                 Ok((index, _)) => {
                     self.held = Some(Held { index, acquired });
                     return Ok(true);
@@ -134,15 +136,26 @@ impl Presenter {
         let core = self.device.core();
         core.check_alive()?;
         if let Some(held) = self.held.take() {
-            let waits = [vk::SemaphoreSubmitInfo::default().semaphore(held.acquired.raw).stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
+            let waits = [vk::SemaphoreSubmitInfo::default()
+                .semaphore(held.acquired.raw)
+                .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
             let queue = core.lock_family(core.families[Queue::Graphics.index()]);
             // SAFETY: the acquire will signal the semaphore, nothing else waits on it, and the queue is locked.
-            unsafe { core.raw.queue_submit2(*queue, &[vk::SubmitInfo2::default().wait_semaphore_infos(&waits)], vk::Fence::null()).and_then(|()| core.raw.queue_wait_idle(*queue)) }
-                .map_err(|result| core.note_failure(result))?;
+            unsafe {
+                core.raw
+                    .queue_submit2(
+                        *queue,
+                        &[vk::SubmitInfo2::default().wait_semaphore_infos(&waits)],
+                        vk::Fence::null(),
+                    )
+                    .and_then(|()| core.raw.queue_wait_idle(*queue))
+            }
+            .map_err(|result| core.note_failure(result))?;
         }
         if self.chain.is_some() {
             // SAFETY: the queue is locked.
-            unsafe { core.raw.queue_wait_idle(*core.lock_family(self.present_family)) }.map_err(|result| core.note_failure(result))?;
+            unsafe { core.raw.queue_wait_idle(*core.lock_family(self.present_family)) }
+                .map_err(|result| core.note_failure(result))?;
         }
         Ok(())
     }

@@ -6,7 +6,9 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use ash::{ext, khr, vk};
-use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle};
+use raw_window_handle::{
+    HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle,
+};
 
 use crate::device::Core;
 use crate::frame::Garbage;
@@ -20,8 +22,14 @@ pub(super) struct Surface {
 }
 
 impl Surface {
-    pub fn of_window<W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static>(core: &Arc<Core>, window: Arc<W>) -> Result<Self> {
-        let mut handles = (window.display_handle().map_err(Error::other)?.as_raw(), window.window_handle().map_err(Error::other)?.as_raw());
+    pub fn of_window<W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static>(
+        core: &Arc<Core>,
+        window: Arc<W>,
+    ) -> Result<Self> {
+        let mut handles = (
+            window.display_handle().map_err(Error::other)?.as_raw(),
+            window.window_handle().map_err(Error::other)?.as_raw(),
+        );
         if core.instance.has_extension(khr::xcb_surface::NAME) {
             handles = as_xcb(handles).unwrap_or(handles);
         }
@@ -30,7 +38,9 @@ impl Surface {
             require(core, unsafe { std::ffi::CStr::from_ptr(*name) })?;
         }
         // SAFETY: the extensions are enabled, and the surface keeps the window alive.
-        let raw = unsafe { ash_window::create_surface(&core.instance.entry, &core.instance.raw, handles.0, handles.1, None) }?;
+        let raw = unsafe {
+            ash_window::create_surface(&core.instance.entry, &core.instance.raw, handles.0, handles.1, None)
+        }?;
         Ok(Self::new(core, raw, window))
     }
 
@@ -43,7 +53,12 @@ impl Surface {
     }
 
     fn new(core: &Arc<Core>, raw: vk::SurfaceKHR, window: Arc<dyn Any + Send + Sync>) -> Self {
-        Self { core: core.clone(), raw, calls: khr::surface::Instance::new(&core.instance.entry, &core.instance.raw), window }
+        Self {
+            core: core.clone(),
+            raw,
+            calls: khr::surface::Instance::new(&core.instance.entry, &core.instance.raw),
+            window,
+        }
     }
 
     /// The graphics family if it can present here, else any that can.
@@ -76,7 +91,10 @@ fn require(core: &Core, extension: &std::ffi::CStr) -> Result {
     if core.instance.has_extension(extension) {
         return Ok(());
     }
-    Err(Error::new(ErrorKind::Unsupported, format_args!("no Vulkan driver has {}, which this window needs", extension.to_string_lossy())))
+    Err(Error::new(
+        ErrorKind::Unsupported,
+        format_args!("no Vulkan driver has {}, which this window needs", extension.to_string_lossy()),
+    ))
 }
 
 /// Every X11 driver takes an XCB window, while SwiftShader takes no Xlib one.
@@ -86,7 +104,9 @@ fn as_xcb(handles: (RawDisplayHandle, RawWindowHandle)) -> Option<(RawDisplayHan
     // belongs to the display, so it outlives the library.
     let connection = unsafe {
         let library = libloading::Library::new("libX11-xcb.so.1").ok()?;
-        library.get::<unsafe extern "C" fn(*mut c_void) -> *mut c_void>(b"XGetXCBConnection\0").ok()?(display.display?.as_ptr())
+        library.get::<unsafe extern "C" fn(*mut c_void) -> *mut c_void>(b"XGetXCBConnection\0").ok()?(
+            display.display?.as_ptr(),
+        )
     };
     let display = XcbDisplayHandle::new(Some(NonNull::new(connection)?), display.screen);
     Some((display.into(), XcbWindowHandle::new((window.window as u32).try_into().ok()?).into()))

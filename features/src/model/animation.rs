@@ -18,10 +18,7 @@ pub struct Animation {
 impl Animation {
     /// The time of the last key, in seconds.
     pub fn duration(&self) -> f32 {
-        self.channels
-            .iter()
-            .filter_map(|channel| channel.times.last().copied())
-            .fold(0.0, f32::max)
+        self.channels.iter().filter_map(|channel| channel.times.last().copied()).fold(0.0, f32::max)
     }
 }
 
@@ -74,17 +71,9 @@ impl Channel {
     ) -> Result<Self> {
         let (times, values) = (times.into(), values.into());
         ensure!(!times.is_empty(), "a channel needs at least one key");
-        ensure!(
-            times.iter().chain(&*values).all(|n| n.is_finite()),
-            "a key is not finite"
-        );
+        ensure!(times.iter().chain(&*values).all(|n| n.is_finite()), "a key is not finite");
         ensure!(times.is_sorted(), "the times of the keys are not in order");
-        let count = times.len()
-            * if interpolation == Interpolation::CubicSpline {
-                3
-            } else {
-                1
-            };
+        let count = times.len() * if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
         let width = match property {
             Property::Translation | Property::Scale => 3,
             Property::Rotation => 4,
@@ -97,14 +86,7 @@ impl Channel {
             count * width,
             values.len()
         );
-        Ok(Self {
-            node,
-            property,
-            interpolation,
-            times,
-            values,
-            width,
-        })
+        Ok(Self { node, property, interpolation, times, values, width })
     }
 
     /// The index of the node that it drives.

@@ -16,18 +16,12 @@ impl Bounds {
     }
 
     pub(super) fn point(point: Vec3) -> Self {
-        Self {
-            min: point,
-            max: point,
-        }
+        Self { min: point, max: point }
     }
 
     /// The smallest box around both.
     pub fn union(self, other: Self) -> Self {
-        Self {
-            min: self.min.min(other.min),
-            max: self.max.max(other.max),
-        }
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     /// The middle of the box.
@@ -49,17 +43,11 @@ impl Bounds {
     pub fn transformed(self, transform: Mat4) -> Self {
         let center = transform.transform_point3(self.center());
         let half = Mat3::from_mat4(transform).abs() * self.half_extents();
-        Self {
-            min: center - half,
-            max: center + half,
-        }
+        Self { min: center - half, max: center + half }
     }
 
     /// The box around every sum of a point of this box and a point of `offsets`.
     pub(super) fn displaced(self, offsets: Self) -> Self {
-        Self {
-            min: self.min + offsets.min,
-            max: self.max + offsets.max,
-        }
+        Self { min: self.min + offsets.min, max: self.max + offsets.max }
     }
 }

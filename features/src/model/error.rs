@@ -29,11 +29,7 @@ pub struct ModelError {
 
 impl ModelError {
     pub(super) fn new(kind: ModelErrorKind, cause: impl fmt::Display) -> Self {
-        Self {
-            kind,
-            file: None,
-            cause: cause.to_string(),
-        }
+        Self { kind, file: None, cause: cause.to_string() }
     }
 
     /// Puts the place where it happened in front of the cause.
@@ -81,10 +77,5 @@ pub(super) use ensure;
 
 /// Looks up an index that came from outside.
 pub(super) fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
-    items.get(index).ok_or_else(|| {
-        invalid(format_args!(
-            "{what} {index} is out of range (there are {})",
-            items.len()
-        ))
-    })
+    items.get(index).ok_or_else(|| invalid(format_args!("{what} {index} is out of range (there are {})", items.len())))
 }

@@ -15,43 +15,26 @@ pub struct ImageData {
 impl ImageData {
     /// Fails if a side is zero or `pixels` is not `width * height * 4` bytes long.
     pub fn new(width: u32, height: u32, pixels: Vec<u8>) -> Result<Self> {
-        ensure!(
-            width > 0 && height > 0,
-            "an image of {width}x{height} has no pixels"
-        );
+        ensure!(width > 0 && height > 0, "an image of {width}x{height} has no pixels");
         let needed = u128::from(width) * u128::from(height) * 4;
         ensure!(
             pixels.len() as u128 == needed,
             "an RGBA image of {width}x{height} takes {needed} bytes, not {}",
             pixels.len()
         );
-        Ok(Self {
-            width,
-            height,
-            pixels,
-        })
+        Ok(Self { width, height, pixels })
     }
 
     /// One pixel.
     pub fn solid(rgba: [u8; 4]) -> Self {
-        Self {
-            width: 1,
-            height: 1,
-            pixels: rgba.to_vec(),
-        }
+        Self { width: 1, height: 1, pixels: rgba.to_vec() }
     }
 
     /// A magenta and dark grey checkerboard that stands in for a missing colour texture.
     pub fn placeholder() -> Self {
         let colors = [[255, 0, 255, 255], [48, 48, 48, 255]];
-        let pixels = (0..64 * 64)
-            .flat_map(|i| colors[(i % 64 / 8 + i / 64 / 8) % 2])
-            .collect();
-        Self {
-            width: 64,
-            height: 64,
-            pixels,
-        }
+        let pixels = (0..64 * 64).flat_map(|i| colors[(i % 64 / 8 + i / 64 / 8) % 2]).collect();
+        Self { width: 64, height: 64, pixels }
     }
 
     /// Pixels in a row.
@@ -130,12 +113,6 @@ impl Default for SamplerData {
 impl SamplerData {
     /// A mipmapped sampler with one filter and one wrap mode throughout.
     pub fn new(filter: Filter, wrap: Wrap) -> Self {
-        Self {
-            mag_filter: filter,
-            min_filter: filter,
-            mip_filter: Some(filter),
-            wrap_u: wrap,
-            wrap_v: wrap,
-        }
+        Self { mag_filter: filter, min_filter: filter, mip_filter: Some(filter), wrap_u: wrap, wrap_v: wrap }
     }
 }

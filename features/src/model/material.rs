@@ -100,11 +100,7 @@ impl MaterialData {
     }
 
     /// Fills a slot, or with `None` empties it.
-    pub fn with_texture(
-        mut self,
-        slot: TextureSlot,
-        texture: impl Into<Option<TextureData>>,
-    ) -> Self {
+    pub fn with_texture(mut self, slot: TextureSlot, texture: impl Into<Option<TextureData>>) -> Self {
         self.textures[slot as usize] = texture.into();
         self
     }
@@ -144,13 +140,7 @@ pub enum TextureSlot {
 
 impl TextureSlot {
     /// Every slot, in the order of `slot as usize`.
-    pub const ALL: &[Self] = &[
-        Self::BaseColor,
-        Self::MetallicRoughness,
-        Self::Normal,
-        Self::Occlusion,
-        Self::Emissive,
-    ];
+    pub const ALL: &[Self] = &[Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
 
     /// How an image in this slot is encoded. One image may serve slots of both kinds.
     pub fn color_space(self) -> ColorSpace {
@@ -225,11 +215,7 @@ pub struct UvTransform {
 
 impl Default for UvTransform {
     fn default() -> Self {
-        Self {
-            offset: Vec2::ZERO,
-            rotation: 0.0,
-            scale: Vec2::ONE,
-        }
+        Self { offset: Vec2::ZERO, rotation: 0.0, scale: Vec2::ONE }
     }
 }
 

@@ -41,10 +41,7 @@ pub struct MorphTarget {
 impl MorphTarget {
     /// A target that moves positions only.
     pub fn new(positions: Vec<Vec3>) -> Self {
-        Self {
-            positions,
-            ..Self::default()
-        }
+        Self { positions, ..Self::default() }
     }
 }
 
@@ -96,14 +93,8 @@ impl MeshData {
     pub fn indexed(topology: Topology, positions: Vec<Vec3>, indices: Vec<u32>) -> Result<Self> {
         let (vertices, count) = (positions.len(), indices.len());
         ensure!(count > 0, "a mesh needs at least one index");
-        ensure!(
-            vertices.max(count) < u32::MAX as usize,
-            "a mesh is too large for 32-bit indices"
-        );
-        ensure!(
-            count % topology.corners() == 0,
-            "{count} indices do not make whole {topology:?}"
-        );
+        ensure!(vertices.max(count) < u32::MAX as usize, "a mesh is too large for 32-bit indices");
+        ensure!(count % topology.corners() == 0, "{count} indices do not make whole {topology:?}");
         check_indices(&indices, vertices)?;
         let mesh = Self::trusted(topology, positions, indices);
         mesh.check("position", &mesh.positions, Vec3::is_finite)?;
@@ -130,14 +121,9 @@ impl MeshData {
 
     fn check<T: Copy>(&self, what: &str, values: &[T], finite: impl Fn(T) -> bool) -> Result<()> {
         let (count, vertices) = (values.len(), self.positions.len());
-        ensure!(
-            count == vertices,
-            "there are {count} {what}s for {vertices} vertices"
-        );
+        ensure!(count == vertices, "there are {count} {what}s for {vertices} vertices");
         match values.iter().position(|&value| !finite(value)) {
-            Some(vertex) => Err(invalid(format_args!(
-                "the {what} of vertex {vertex} is not finite"
-            ))),
+            Some(vertex) => Err(invalid(format_args!("the {what} of vertex {vertex} is not finite"))),
             None => Ok(()),
         }
     }
@@ -156,10 +142,7 @@ impl MeshData {
     pub fn with_tangents(mut self, mut tangents: Vec<Vec4>) -> Result<Self> {
         self.check("tangent", &tangents, Vec4::is_finite)?;
         for tangent in &mut tangents {
-            *tangent = tangent
-                .truncate()
-                .normalize_or(Vec3::X)
-                .extend(tangent.w.signum());
+            *tangent = tangent.truncate().normalize_or(Vec3::X).extend(tangent.w.signum());
         }
         self.tangents = tangents;
         Ok(self)
@@ -185,20 +168,12 @@ impl MeshData {
     /// no weight is replaced by joint 0, so that a shader can read all four.
     pub fn with_skin(mut self, mut joints: Vec<[u16; 4]>, mut weights: Vec<Vec4>) -> Result<Self> {
         self.check("joint set", &joints, |_| true)?;
-        self.check("weight set", &weights, |weights| {
-            weights.element_sum().is_finite()
-        })?;
+        self.check("weight set", &weights, |weights| weights.element_sum().is_finite())?;
         let mut boxes = std::collections::BTreeMap::new();
-        for ((joints, weights), &position) in
-            joints.iter_mut().zip(&mut weights).zip(&self.positions)
-        {
+        for ((joints, weights), &position) in joints.iter_mut().zip(&mut weights).zip(&self.positions) {
             let positive = weights.max(Vec4::ZERO);
             let sum = positive.element_sum();
-            *weights = if sum.is_normal() {
-                positive / sum
-            } else {
-                Vec4::X
-            };
+            *weights = if sum.is_normal() { positive / sum } else { Vec4::X };
             for (joint, weight) in joints.iter_mut().zip(weights.to_array()) {
                 if weight > 0.0 {
                     let point = Bounds::point(position);
@@ -225,8 +200,7 @@ impl MeshData {
                 self.check(what, offsets, Vec3::is_finite)?;
             }
         }
-        self.target_bounds
-            .push(Bounds::from_points(target.positions.iter().copied()).unwrap_or_default());
+        self.target_bounds.push(Bounds::from_points(target.positions.iter().copied()).unwrap_or_default());
         self.targets.push(target);
         Ok(self)
     }
@@ -247,10 +221,7 @@ impl MeshData {
     pub(super) fn gather(&mut self, sources: &[u32]) {
         fn gather<T: Copy>(values: &mut Vec<T>, sources: &[u32]) {
             if !values.is_empty() {
-                *values = sources
-                    .iter()
-                    .map(|&source| values[source as usize])
-                    .collect();
+                *values = sources.iter().map(|&source| values[source as usize]).collect();
             }
         }
         gather(&mut self.positions, sources);
@@ -315,9 +286,7 @@ impl MeshData {
 
     /// How many joints a skin needs to move this mesh; 0 if it is not skinned.
     pub fn joint_count(&self) -> usize {
-        self.joint_bounds
-            .last()
-            .map_or(0, |&(joint, _)| usize::from(joint) + 1)
+        self.joint_bounds.last().map_or(0, |&(joint, _)| usize::from(joint) + 1)
     }
 
     /// In the order of their weights.
@@ -342,11 +311,7 @@ impl MeshData {
         self.joint_bounds
             .iter()
             .filter_map(|&(joint, bounds)| {
-                Some(
-                    bounds
-                        .displaced(offsets)
-                        .transformed(*joint_matrices.get(usize::from(joint))?),
-                )
+                Some(bounds.displaced(offsets).transformed(*joint_matrices.get(usize::from(joint))?))
             })
             .reduce(Bounds::union)
             .unwrap_or(self.bounds.displaced(offsets))
@@ -355,9 +320,7 @@ impl MeshData {
 
 pub(super) fn check_indices(indices: &[u32], vertices: usize) -> Result<()> {
     match indices.iter().find(|&&index| index as usize >= vertices) {
-        Some(index) => Err(invalid(format_args!(
-            "index {index} is out of range (there are {vertices} vertices)"
-        ))),
+        Some(index) => Err(invalid(format_args!("index {index} is out of range (there are {vertices} vertices)"))),
         None => Ok(()),
     }
 }

@@ -37,8 +37,6 @@ pub use image::{ColorSpace, Filter, ImageData, SamplerData, Wrap};
 pub use load::{Limits, Loader, Loading};
 pub use material::{AlphaMode, MaterialData, TextureData, TextureSlot, UvSet, UvTransform};
 pub use mesh::{MeshData, MorphTarget, Topology};
-pub use parts::{
-    Camera, Light, LightKind, Mesh, ModelParts, Node, Primitive, Projection, Scene, Skin,
-};
+pub use parts::{Camera, Light, LightKind, Mesh, ModelParts, Node, Primitive, Projection, Scene, Skin};
 pub use pose::Pose;
 pub use scene::Model;

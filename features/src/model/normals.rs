@@ -18,13 +18,8 @@ impl MeshData {
             target.tangents = Vec::new();
             target.normals = Vec::new();
             if !target.positions.is_empty() {
-                let moved =
-                    face_normals(corners.len(), |c| self.positions[c] + target.positions[c]);
-                target.normals = moved
-                    .iter()
-                    .zip(&self.normals)
-                    .map(|(moved, base)| moved - base)
-                    .collect();
+                let moved = face_normals(corners.len(), |c| self.positions[c] + target.positions[c]);
+                target.normals = moved.iter().zip(&self.normals).map(|(moved, base)| moved - base).collect();
             }
         }
         self
@@ -36,10 +31,7 @@ fn face_normals(corners: usize, position: impl Fn(usize) -> Vec3) -> Vec<Vec3> {
     for first in (0..corners).step_by(3) {
         // In f32 the squared length of the cross product vanishes for very small triangles.
         let [a, b, c] = [0, 1, 2].map(|corner| position(first + corner).as_dvec3());
-        let normal = (b - a)
-            .cross(c - a)
-            .try_normalize()
-            .map_or(Vec3::Z, |n| n.as_vec3());
+        let normal = (b - a).cross(c - a).try_normalize().map_or(Vec3::Z, |n| n.as_vec3());
         normals.extend([normal; 3]);
     }
     normals

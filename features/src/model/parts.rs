@@ -116,10 +116,7 @@ pub struct Primitive {
 impl Primitive {
     /// Pairs geometry with the index of a material.
     pub fn new(data: impl Into<Arc<MeshData>>, material: usize) -> Self {
-        Self {
-            data: data.into(),
-            material,
-        }
+        Self { data: data.into(), material }
     }
 }
 
@@ -148,10 +145,7 @@ pub struct Camera {
 impl Camera {
     /// A camera without a name.
     pub fn new(projection: Projection) -> Self {
-        Self {
-            name: String::new(),
-            projection,
-        }
+        Self { name: String::new(), projection }
     }
 }
 
@@ -201,13 +195,7 @@ pub struct Light {
 impl Light {
     /// A light without a name or a range.
     pub fn new(kind: LightKind, color: Vec3, intensity: f32) -> Self {
-        Self {
-            name: String::new(),
-            kind,
-            color,
-            intensity,
-            range: None,
-        }
+        Self { name: String::new(), kind, color, intensity, range: None }
     }
 }
 

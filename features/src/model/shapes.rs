@@ -35,13 +35,7 @@ impl MeshData {
     pub fn plane(width: f32, depth: f32) -> Self {
         let size = Vec3::new(length(width), 0.0, length(depth));
         let mut shape = Shape::default();
-        shape.patch(1, 1, |uv| {
-            (
-                Vec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * size,
-                Vec3::Y,
-                Vec3::X,
-            )
-        });
+        shape.patch(1, 1, |uv| (Vec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * size, Vec3::Y, Vec3::X));
         shape.finish()
     }
 
@@ -71,8 +65,7 @@ impl MeshData {
             let first = shape.positions.len();
             let reach = |v: f32| if side > 0.0 { v } else { 1.0 - v };
             shape.patch(segments, 1, |uv| {
-                let position =
-                    around(uv.x).0 * reach(uv.y) * radius + Vec3::Y * side * 0.5 * height;
+                let position = around(uv.x).0 * reach(uv.y) * radius + Vec3::Y * side * 0.5 * height;
                 (position, Vec3::Y * side, Vec3::X)
             });
             for uv in &mut shape.uvs[first..] {
@@ -91,22 +84,14 @@ impl MeshData {
             let (out, right) = around(uv.x);
             let (sin, cos) = (uv.y.fract() * TAU).sin_cos();
             let normal = Vec3::Y * sin - out * cos;
-            (
-                out * length(radius) + normal * length(tube_radius),
-                normal,
-                right,
-            )
+            (out * length(radius) + normal * length(tube_radius), normal, right)
         });
         shape.finish()
     }
 }
 
 fn length(value: f32) -> f32 {
-    if value.is_finite() {
-        value.clamp(0.0, f32::MAX / 4.0)
-    } else {
-        0.0
-    }
+    if value.is_finite() { value.clamp(0.0, f32::MAX / 4.0) } else { 0.0 }
 }
 
 /// The outward and the rightward direction after a fraction of a turn around Y, from -Z.
@@ -142,8 +127,7 @@ impl Shape {
             for column in 0..columns {
                 let top = first + row * (columns + 1) + column;
                 let bottom = top + columns + 1;
-                self.indices
-                    .extend([top, bottom, bottom + 1, top, bottom + 1, top + 1]);
+                self.indices.extend([top, bottom, bottom + 1, top, bottom + 1, top + 1]);
             }
         }
     }

@@ -12,9 +12,7 @@ impl MeshData {
     /// whose triangles disagree, as on a mirror seam. A mesh that is not triangles with normals
     /// and that set is returned as it is.
     pub fn with_generated_tangents(mut self, set: UvSet) -> Self {
-        let (Topology::Triangles, Some(uvs), Some(_)) =
-            (self.topology(), self.uvs(set), self.normals())
-        else {
+        let (Topology::Triangles, Some(uvs), Some(_)) = (self.topology(), self.uvs(set), self.normals()) else {
             return self;
         };
         let corner_tangents = corner_tangents(&self, uvs);
@@ -47,13 +45,8 @@ impl MeshData {
 
 /// Where the mapping is degenerate any direction across the normal will do.
 fn usable(tangent: Vec4, normal: Vec3) -> Vec4 {
-    let across = tangent
-        .truncate()
-        .reject_from_normalized(normal)
-        .try_normalize();
-    across
-        .unwrap_or_else(|| normal.any_orthonormal_vector())
-        .extend(tangent.w)
+    let across = tangent.truncate().reject_from_normalized(normal).try_normalize();
+    across.unwrap_or_else(|| normal.any_orthonormal_vector()).extend(tangent.w)
 }
 
 /// One tangent for each index.
@@ -79,10 +72,7 @@ fn corner_tangents(mesh: &MeshData, uvs: &[Vec2]) -> Vec<Vec4> {
     let mut tangents = faces.tangents;
     for (corners, triangle) in tangents.as_chunks_mut::<3>().0.iter_mut().zip(triangles) {
         for tangent in corners.iter_mut().filter(|tangent| tangent.w == 0.0) {
-            *tangent = face_tangent(
-                triangle.map(|i| mesh.positions[i as usize]),
-                triangle.map(|i| uvs[i as usize]),
-            );
+            *tangent = face_tangent(triangle.map(|i| mesh.positions[i as usize]), triangle.map(|i| uvs[i as usize]));
         }
     }
     tangents
@@ -93,33 +83,22 @@ fn crowded_vertices(mesh: &MeshData, uvs: &[Vec2]) -> Vec<bool> {
     let mut merged = HashMap::new();
     let representatives: Vec<usize> = (0..uvs.len())
         .map(|vertex| {
-            let parts = [
-                mesh.positions[vertex],
-                mesh.normals[vertex],
-                upward(uvs[vertex]).extend(0.0),
-            ];
-            *merged
-                .entry(parts.map(|part| comparable(part).map(f32::to_bits)))
-                .or_insert(vertex)
+            let parts = [mesh.positions[vertex], mesh.normals[vertex], upward(uvs[vertex]).extend(0.0)];
+            *merged.entry(parts.map(|part| comparable(part).map(f32::to_bits))).or_insert(vertex)
         })
         .collect();
     let mut corners = vec![0u32; uvs.len()];
     for &index in &mesh.indices {
         corners[representatives[index as usize]] += 1;
     }
-    representatives
-        .iter()
-        .map(|&vertex| corners[vertex] > MAX_TRIANGLES_AT_VERTEX)
-        .collect()
+    representatives.iter().map(|&vertex| corners[vertex] > MAX_TRIANGLES_AT_VERTEX).collect()
 }
 
 fn face_tangent([a, b, c]: [Vec3; 3], uvs: [Vec2; 3]) -> Vec4 {
     let [origin, to_b, to_c] = uvs.map(upward);
     let (to_b, to_c) = (to_b - origin, to_c - origin);
     let sign = if to_b.perp_dot(to_c) < 0.0 { -1.0 } else { 1.0 };
-    (((b - a) * to_c.y - (c - a) * to_b.y) * sign)
-        .normalize_or_zero()
-        .extend(sign)
+    (((b - a) * to_c.y - (c - a) * to_b.y) * sign).normalize_or_zero().extend(sign)
 }
 
 /// MikkTSpace has V pointing up the image, as the green channel does.
@@ -167,10 +146,7 @@ impl Geometry for Faces<'_> {
     }
 
     fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
-        if let Some(tangent) = space
-            .map(|space| Vec4::from(space.tangent_encoded()))
-            .filter(|t| t.is_finite())
-        {
+        if let Some(tangent) = space.map(|space| Vec4::from(space.tangent_encoded())).filter(|t| t.is_finite()) {
             self.tangents[self.triangles[face] * 3 + corner] = tangent;
         }
     }

@@ -4,9 +4,7 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use serde_json::{Value, json};
-use stagger_features::model::{
-    ImageData, Loader, MeshData, Model, ModelError, ModelErrorKind, TextureSlot,
-};
+use stagger_features::model::{ImageData, Loader, MeshData, Model, ModelError, ModelErrorKind, TextureSlot};
 
 pub const I8: u32 = 5120;
 pub const U8: u32 = 5121;
@@ -36,10 +34,7 @@ impl Asset {
             "nodes": [{"mesh": 0}],
             "meshes": [{"primitives": [{"attributes": {}}]}],
         });
-        let mut asset = Self {
-            json,
-            binary: Vec::new(),
-        };
+        let mut asset = Self { json, binary: Vec::new() };
         asset.attribute("POSITION", "VEC3", positions);
         asset
     }
@@ -50,23 +45,13 @@ impl Asset {
         asset.attribute("TEXCOORD_0", "VEC2", &[0., 1., 1., 1., 0., 0.]);
         asset.push("images", json!({"uri": uri}));
         asset.push("textures", json!({"source": 0}));
-        asset.push(
-            "materials",
-            json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}),
-        );
+        asset.push("materials", json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}));
         asset.primitive()["material"] = json!(0);
         asset
     }
 
     pub fn push(&mut self, list: &str, item: Value) -> usize {
-        let list = self
-            .json
-            .as_object_mut()
-            .unwrap()
-            .entry(list)
-            .or_insert(json!([]))
-            .as_array_mut()
-            .unwrap();
+        let list = self.json.as_object_mut().unwrap().entry(list).or_insert(json!([])).as_array_mut().unwrap();
         list.push(item);
         list.len() - 1
     }
@@ -90,31 +75,17 @@ impl Asset {
         self.binary.extend(bytes);
         self.binary.resize(self.binary.len().next_multiple_of(4), 0);
         self.json["buffers"] = json!([{"byteLength": self.binary.len()}]);
-        self.push(
-            "bufferViews",
-            json!({"buffer": 0, "byteOffset": offset, "byteLength": bytes.len()}),
-        )
+        self.push("bufferViews", json!({"buffer": 0, "byteOffset": offset, "byteLength": bytes.len()}))
     }
 
-    pub fn accessor<T: bytemuck::Pod>(
-        &mut self,
-        shape: &str,
-        component: u32,
-        numbers: &[T],
-    ) -> usize {
+    pub fn accessor<T: bytemuck::Pod>(&mut self, shape: &str, component: u32, numbers: &[T]) -> usize {
         let width = match shape {
             "SCALAR" => 1,
             "MAT4" => 16,
             vector => vector[3..].parse().unwrap(),
         };
-        let (view, count) = (
-            self.view(bytemuck::cast_slice(numbers)),
-            numbers.len() / width,
-        );
-        self.push(
-            "accessors",
-            json!({"bufferView": view, "componentType": component, "type": shape, "count": count}),
-        )
+        let (view, count) = (self.view(bytemuck::cast_slice(numbers)), numbers.len() / width);
+        self.push("accessors", json!({"bufferView": view, "componentType": component, "type": shape, "count": count}))
     }
 
     pub fn floats(&mut self, shape: &str, numbers: &[f32]) -> usize {
@@ -123,10 +94,7 @@ impl Asset {
 
     /// An accessor without a buffer view.
     pub fn zeros(&mut self, shape: &str, count: u64) -> usize {
-        self.push(
-            "accessors",
-            json!({"componentType": F32, "type": shape, "count": count}),
-        )
+        self.push("accessors", json!({"componentType": F32, "type": shape, "count": count}))
     }
 
     pub fn attribute(&mut self, name: &str, shape: &str, numbers: &[f32]) {
@@ -138,14 +106,7 @@ impl Asset {
     }
 
     /// Adds an animation of one channel.
-    pub fn animate(
-        &mut self,
-        node: usize,
-        path: &str,
-        interpolation: &str,
-        times: &[f32],
-        values: &[f32],
-    ) {
+    pub fn animate(&mut self, node: usize, path: &str, interpolation: &str, times: &[f32], values: &[f32]) {
         let shape = match path {
             "rotation" => "VEC4",
             "weights" => "SCALAR",
@@ -154,10 +115,7 @@ impl Asset {
         let (input, output) = (self.floats("SCALAR", times), self.floats(shape, values));
         let sampler = json!({"input": input, "output": output, "interpolation": interpolation});
         let channel = json!({"sampler": 0, "target": {"node": node, "path": path}});
-        self.push(
-            "animations",
-            json!({"samplers": [sampler], "channels": [channel]}),
-        );
+        self.push("animations", json!({"samplers": [sampler], "channels": [channel]}));
     }
 
     pub fn glb(&self) -> Vec<u8> {
@@ -168,10 +126,7 @@ impl Asset {
 
     /// As a `.gltf` file whose buffer is at this URI.
     pub fn text(&self, buffer_uri: &str) -> String {
-        format!(
-            "{:#}",
-            self.clone().with("/buffers/0/uri", json!(buffer_uri)).json
-        )
+        format!("{:#}", self.clone().with("/buffers/0/uri", json!(buffer_uri)).json)
     }
 
     pub fn embedded(&self) -> String {
@@ -189,11 +144,7 @@ impl Asset {
 }
 
 pub fn glb(chunks: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
-    let length = 12
-        + chunks
-            .iter()
-            .map(|(_, body)| 8 + body.len() as u32)
-            .sum::<u32>();
+    let length = 12 + chunks.iter().map(|(_, body)| 8 + body.len() as u32).sum::<u32>();
     let mut file = [*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].concat();
     for (kind, body) in chunks {
         file.extend([&(body.len() as u32).to_le_bytes()[..], &kind[..], body].concat());
@@ -206,10 +157,7 @@ pub fn load_bytes(bytes: impl AsRef<[u8]>) -> Result<Model, ModelError> {
 }
 
 pub fn data_uri(bytes: &[u8]) -> String {
-    format!(
-        "data:application/octet-stream;base64,{}",
-        base64::engine::general_purpose::STANDARD.encode(bytes)
-    )
+    format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }
 
 pub fn png(size: (u32, u32), color: png::ColorType, depth: png::BitDepth, data: &[u8]) -> Vec<u8> {
@@ -221,21 +169,12 @@ pub fn png(size: (u32, u32), color: png::ColorType, depth: png::BitDepth, data: 
         encoder.set_palette(&[10, 20, 30, 40, 50, 60][..]);
         encoder.set_trns(&[128][..]);
     }
-    encoder
-        .write_header()
-        .unwrap()
-        .write_image_data(data)
-        .unwrap();
+    encoder.write_header().unwrap().write_image_data(data).unwrap();
     file
 }
 
 pub fn red_png() -> Vec<u8> {
-    png(
-        (1, 1),
-        png::ColorType::Rgb,
-        png::BitDepth::Eight,
-        &[255, 0, 0],
-    )
+    png((1, 1), png::ColorType::Rgb, png::BitDepth::Eight, &[255, 0, 0])
 }
 
 /// 19x11 pixels of one colour, or of one grey if `color` has one channel.
@@ -251,9 +190,7 @@ pub fn jpeg(color: &[u8], progressive: bool) -> Vec<u8> {
             jpeg_encoder::ColorType::Cmyk
         }
     };
-    encoder
-        .encode(&color.repeat(19 * 11), 19, 11, layout)
-        .unwrap();
+    encoder.encode(&color.repeat(19 * 11), 19, 11, layout).unwrap();
     file
 }
 
@@ -262,34 +199,22 @@ pub fn mesh(model: &Model) -> &MeshData {
 }
 
 pub fn base_color(model: &Model) -> &ImageData {
-    &model.materials()[0]
-        .texture(TextureSlot::BaseColor)
-        .unwrap()
-        .image
+    &model.materials()[0].texture(TextureSlot::BaseColor).unwrap().image
 }
 
 /// The message must start with the file's name and hold `cause`.
 #[track_caller]
 pub fn assert_refused(result: Result<Model, ModelError>, kind: ModelErrorKind, cause: &str) {
-    let Err(error) = result else {
-        panic!("a model was loaded where \"{cause}\" was expected")
-    };
+    let Err(error) = result else { panic!("a model was loaded where \"{cause}\" was expected") };
     let message = error.to_string();
-    assert!(
-        message.starts_with(&error.file().unwrap().display().to_string()),
-        "{message}"
-    );
+    assert!(message.starts_with(&error.file().unwrap().display().to_string()), "{message}");
     assert!(message.contains(cause), "\"{cause}\" is not in: {message}");
     assert_eq!(error.kind(), kind, "{message}");
 }
 
 #[track_caller]
 pub fn assert_one_warning(model: &Model, text: &str) {
-    assert!(
-        matches!(model.warnings(), [warning] if warning.contains(text)),
-        "{:?}",
-        model.warnings()
-    );
+    assert!(matches!(model.warnings(), [warning] if warning.contains(text)), "{:?}", model.warnings());
 }
 
 /// A scratch folder that is removed on drop.
@@ -297,8 +222,7 @@ pub struct Folder(pub PathBuf);
 
 impl Folder {
     pub fn new(name: &str) -> Self {
-        let path = Path::new(env!("CARGO_TARGET_TMPDIR"))
-            .join(format!("model-{name}-{}", std::process::id()));
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("model-{name}-{}", std::process::id()));
         std::fs::create_dir_all(&path).unwrap();
         Self(path)
     }
@@ -323,42 +247,26 @@ pub fn everything() -> Asset {
     asset.attribute("NORMAL", "VEC3", &[0., 0., 1.].repeat(3));
     asset.attribute("COLOR_0", "VEC3", &[0.5; 9]);
     asset.attribute("WEIGHTS_0", "VEC4", &[0.5, 0.5, 0., 0.].repeat(3));
-    asset.primitive()["attributes"]["JOINTS_0"] =
-        json!(asset.accessor("VEC4", U8, &[0u8, 1, 0, 0].repeat(3)));
+    asset.primitive()["attributes"]["JOINTS_0"] = json!(asset.accessor("VEC4", U8, &[0u8, 1, 0, 0].repeat(3)));
     asset.indices(&[0, 1, 2]);
-    let (target, indices, values) = (
-        asset.zeros("VEC3", 3),
-        asset.view(&[1]),
-        asset.view(&[0; 12]),
-    );
-    asset.json["accessors"][target]["sparse"] = json!({"count": 1, "indices": {"bufferView": indices, "componentType": U8}, "values": {"bufferView": values}});
+    let (target, indices, values) = (asset.zeros("VEC3", 3), asset.view(&[1]), asset.view(&[0; 12]));
+    asset.json["accessors"][target]["sparse"] =
+        json!({"count": 1, "indices": {"bufferView": indices, "componentType": U8}, "values": {"bufferView": values}});
     asset.primitive()["targets"] = json!([{"POSITION": target}]);
-    asset.push(
-        "meshes",
-        json!({"primitives": [{"attributes": {"POSITION": 0}, "mode": 5}], "weights": []}),
-    );
+    asset.push("meshes", json!({"primitives": [{"attributes": {"POSITION": 0}, "mode": 5}], "weights": []}));
     asset.json["bufferViews"][0]["byteStride"] = json!(12);
 
     let view = asset.view(&jpeg(&[128, 128, 255], true));
-    asset.push(
-        "images",
-        json!({"bufferView": view, "mimeType": "image/jpeg"}),
-    );
+    asset.push("images", json!({"bufferView": view, "mimeType": "image/jpeg"}));
     asset.push("samplers", json!({"minFilter": 9728, "wrapS": 33071}));
     asset.push("textures", json!({"source": 1, "sampler": 0}));
-    asset.json["materials"][0]["normalTexture"] = json!({"index": 1, "extensions": {"KHR_texture_transform": {"rotation": 0.5, "texCoord": 0}}});
+    asset.json["materials"][0]["normalTexture"] =
+        json!({"index": 1, "extensions": {"KHR_texture_transform": {"rotation": 0.5, "texCoord": 0}}});
 
     let matrices = asset.floats("MAT4", &glam::Mat4::IDENTITY.to_cols_array().repeat(2));
-    asset.push(
-        "skins",
-        json!({"joints": [1, 2], "inverseBindMatrices": matrices}),
-    );
-    asset.push(
-        "cameras",
-        json!({"type": "perspective", "perspective": {"yfov": 1.0, "znear": 0.1}}),
-    );
-    asset.json["extensions"] =
-        json!({"KHR_lights_punctual": {"lights": [{"type": "spot", "spot": {}}]}});
+    asset.push("skins", json!({"joints": [1, 2], "inverseBindMatrices": matrices}));
+    asset.push("cameras", json!({"type": "perspective", "perspective": {"yfov": 1.0, "znear": 0.1}}));
+    asset.json["extensions"] = json!({"KHR_lights_punctual": {"lights": [{"type": "spot", "spot": {}}]}});
     asset.json["nodes"] = json!([
         {"mesh": 0, "skin": 0, "weights": [0.5], "children": [1, 3], "name": "Zoë \"{root}\" \\"},
         {"children": [2], "translation": [0, 1, 0], "camera": 0},
@@ -366,13 +274,7 @@ pub fn everything() -> Asset {
         {"mesh": 1, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}}}},
     ]);
     asset.animate(0, "weights", "LINEAR", &[0., 1.], &[0., 1.]);
-    asset.animate(
-        1,
-        "rotation",
-        "LINEAR",
-        &[0., 1.],
-        &[0., 0., 0., 1., 0., 1., 0., 0.],
-    );
+    asset.animate(1, "rotation", "LINEAR", &[0., 1.], &[0., 0., 0., 1., 0., 1., 0., 0.]);
     asset.animate(2, "scale", "CUBICSPLINE", &[0., 1.], &[1.0; 18]);
     asset
 }

@@ -11,57 +11,21 @@ fn other_spellings_of_a_file_load_as_the_clean_one_does() {
     let (clean, text) = (asset.load(), asset.embedded());
     assert!(clean.warnings().is_empty());
     let uri = data_uri(&asset.binary);
-    let escaped: String = asset
-        .binary
-        .iter()
-        .map(|byte| format!("%{byte:02x}"))
-        .collect();
+    let escaped: String = asset.binary.iter().map(|byte| format!("%{byte:02x}")).collect();
     let json = asset.json.to_string();
     for (form, bytes) in [
         ("embedded", text.clone().into_bytes()),
         ("byte-order mark", format!("\u{feff}{text}").into()),
         ("CRLF", text.replace('\n', "\r\n").into()),
-        (
-            "integers as decimals",
-            text.replace("\": 3,", "\": 3.0,")
-                .replace("5126", "5.126e3")
-                .into(),
-        ),
-        (
-            "data URI in capitals",
-            asset
-                .text(&uri.replace("data:", "DATA:").replace(";base64", ";BASE64"))
-                .into(),
-        ),
+        ("integers as decimals", text.replace("\": 3,", "\": 3.0,").replace("5126", "5.126e3").into()),
+        ("data URI in capitals", asset.text(&uri.replace("data:", "DATA:").replace(";base64", ";BASE64")).into()),
         (
             "base64 in lines, unpadded",
-            asset
-                .text(&format!(
-                    "{}\n{}",
-                    &uri[..80],
-                    uri[80..].trim_end_matches('=')
-                ))
-                .into(),
+            asset.text(&format!("{}\n{}", &uri[..80], uri[80..].trim_end_matches('='))).into(),
         ),
-        (
-            "data URI without base64",
-            asset.text(&format!("data:,{escaped}")).into(),
-        ),
-        (
-            "unknown chunk",
-            glb(&[
-                (b"JSON", json.as_bytes()),
-                (b"BIN\0", &asset.binary),
-                (b"MORE", b"1234"),
-            ]),
-        ),
-        (
-            "JSON padded with zeros",
-            glb(&[
-                (b"JSON", format!("{json}\0\0").as_bytes()),
-                (b"BIN\0", &asset.binary),
-            ]),
-        ),
+        ("data URI without base64", asset.text(&format!("data:,{escaped}")).into()),
+        ("unknown chunk", glb(&[(b"JSON", json.as_bytes()), (b"BIN\0", &asset.binary), (b"MORE", b"1234")])),
+        ("JSON padded with zeros", glb(&[(b"JSON", format!("{json}\0\0").as_bytes()), (b"BIN\0", &asset.binary)])),
         ("bytes after the GLB", [asset.glb(), vec![0; 7]].concat()),
     ] {
         assert!(load_bytes(bytes).unwrap() == clean, "{form}");
@@ -92,19 +56,9 @@ fn awkward_names_in_paths_and_uris_are_found() {
         let asset = Asset::textured(&format!("{uri}.PNG"));
         folder.write(&format!("my mödel {index}/{name}.PNG"), red_png());
         folder.write(&format!("my mödel {index}/{name}.bin"), &asset.binary);
-        let path = folder.write(
-            &format!("my mödel {index}/50% A.GLTF"),
-            asset.text(&format!("{uri}.bin")),
-        );
+        let path = folder.write(&format!("my mödel {index}/50% A.GLTF"), asset.text(&format!("{uri}.bin")));
         for confined in [false, true] {
-            assert!(
-                Loader::new()
-                    .confine_to_folder(confined)
-                    .load(&path)
-                    .unwrap()
-                    == clean,
-                "{uri}"
-            );
+            assert!(Loader::new().confine_to_folder(confined).load(&path).unwrap() == clean, "{uri}");
         }
     }
 }
@@ -115,13 +69,7 @@ fn a_model_in_memory_reads_files_only_from_a_folder_that_it_is_given() {
     folder.write("data.bin", &asset.binary);
     let text = asset.text("data.bin");
     assert_refused(load_bytes(&text), Io, "Loader::folder");
-    assert!(
-        Loader::new()
-            .folder(&folder.0)
-            .load_bytes("name", text.as_bytes())
-            .unwrap()
-            == asset.load()
-    );
+    assert!(Loader::new().folder(&folder.0).load_bytes("name", text.as_bytes()).unwrap() == asset.load());
 }
 
 #[test]
@@ -131,13 +79,8 @@ fn a_confined_loader_keeps_uris_inside_the_folder() {
     let path = folder.write("mod/model.gltf", "");
     let absolute = outside.to_str().unwrap().replace('\\', "/");
     let file_uri = format!("file:///{}", absolute.trim_start_matches('/'));
-    let mut uris = vec![
-        "../mod-other/data.bin",
-        "..\\mod-other\\data.bin",
-        "%2e%2e%2fmod-other/data.bin",
-        &absolute,
-        &file_uri,
-    ];
+    let mut uris =
+        vec!["../mod-other/data.bin", "..\\mod-other\\data.bin", "%2e%2e%2fmod-other/data.bin", &absolute, &file_uri];
     #[cfg(unix)]
     {
         std::os::unix::fs::symlink(&outside, folder.0.join("mod/link.bin")).unwrap();
@@ -148,11 +91,7 @@ fn a_confined_loader_keeps_uris_inside_the_folder() {
     for uri in uris {
         std::fs::write(&path, asset.text(uri)).unwrap();
         assert!(Model::load(&path).is_ok(), "{uri}");
-        assert_refused(
-            confined.load(&path),
-            OutsideFolder,
-            "outside the asset's folder",
-        );
+        assert_refused(confined.load(&path), OutsideFolder, "outside the asset's folder");
         std::fs::write(&path, Asset::textured(uri).glb()).unwrap();
         assert_refused(confined.load(&path), OutsideFolder, "image 0");
     }
@@ -165,13 +104,7 @@ fn a_confined_loader_keeps_uris_inside_the_folder() {
 fn a_pipe_or_a_device_is_refused_without_being_read() {
     let folder = Folder::new("special");
     let pipe = folder.0.join("pipe");
-    assert!(
-        std::process::Command::new("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
     assert_refused(Model::load(&pipe), Io, "not a regular file");
     for uri in ["pipe", "/dev/zero"] {
         let path = folder.write("model.gltf", Asset::triangle().text(uri));
@@ -193,9 +126,5 @@ fn a_background_load_reports_rising_progress_and_then_its_result() {
     assert_eq!(loading.progress(), 1.0);
     assert!(loading.poll().unwrap().unwrap() == asset.load());
     assert!(loading.wait().is_ok());
-    assert_refused(
-        Loader::new().spawn(folder.0.join("absent.glb")).wait(),
-        Io,
-        "absent.glb: the file is missing",
-    );
+    assert_refused(Loader::new().spawn(folder.0.join("absent.glb")).wait(), Io, "absent.glb: the file is missing");
 }

@@ -28,8 +28,5 @@ use glam::Vec3;
 #[track_caller]
 fn assert_near(found: Vec3, expected: impl Into<Vec3>) {
     let expected = expected.into();
-    assert!(
-        found.abs_diff_eq(expected, 1e-4),
-        "{found} is not {expected}"
-    );
+    assert!(found.abs_diff_eq(expected, 1e-4), "{found} is not {expected}");
 }

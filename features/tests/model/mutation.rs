@@ -13,43 +13,19 @@ fn assert_drawable(model: &Model) {
     for animation in 0..model.animations().len() {
         pose.sample(animation, 0.4).unwrap();
     }
-    assert!(
-        pose.bounds(model.default_scene())
-            .is_none_or(|bounds| bounds.min.cmple(bounds.max).all())
-    );
+    assert!(pose.bounds(model.default_scene()).is_none_or(|bounds| bounds.min.cmple(bounds.max).all()));
     for (index, node) in model.nodes().iter().enumerate() {
-        for primitive in node
-            .mesh
-            .iter()
-            .flat_map(|&mesh| &model.meshes()[mesh].primitives)
-        {
+        for primitive in node.mesh.iter().flat_map(|&mesh| &model.meshes()[mesh].primitives) {
             let (data, vertices) = (&primitive.data, primitive.data.positions().len());
             assert!(primitive.material < model.materials().len());
-            assert!(
-                data.indices()
-                    .iter()
-                    .all(|&index| (index as usize) < vertices)
-            );
-            assert!(
-                data.normals().is_none_or(
-                    |all| all.len() == vertices && all.iter().all(|n| n.is_normalized())
-                )
-            );
-            assert!(
-                data.tangents()
-                    .is_none_or(|all| all.len() == vertices && all.iter().all(|t| t.is_finite()))
-            );
-            assert!(
-                data.uvs(UvSet::First)
-                    .is_none_or(|all| all.len() == vertices)
-            );
+            assert!(data.indices().iter().all(|&index| (index as usize) < vertices));
+            assert!(data.normals().is_none_or(|all| all.len() == vertices && all.iter().all(|n| n.is_normalized())));
+            assert!(data.tangents().is_none_or(|all| all.len() == vertices && all.iter().all(|t| t.is_finite())));
+            assert!(data.uvs(UvSet::First).is_none_or(|all| all.len() == vertices));
             assert!(data.morph_targets().len() <= pose.morph_weights(index).len());
             if let (Some(skin), Some(joints)) = (node.skin, data.joints()) {
                 assert!(
-                    joints
-                        .as_flattened()
-                        .iter()
-                        .all(|&joint| usize::from(joint) < pose.joint_matrices(skin).len())
+                    joints.as_flattened().iter().all(|&joint| usize::from(joint) < pose.joint_matrices(skin).len())
                 );
             }
         }
@@ -64,34 +40,22 @@ fn run(mutate: impl Fn(&mut Rng) -> Vec<u8>) {
     let mut loaded = 0;
     for seed in 0..ROUNDS {
         let file = mutate(&mut Rng::with_seed(seed));
-        let outcome = std::panic::catch_unwind(|| {
-            loader
-                .load_bytes("mutant", &file)
-                .map(|model| assert_drawable(&model))
-        });
+        let outcome =
+            std::panic::catch_unwind(|| loader.load_bytes("mutant", &file).map(|model| assert_drawable(&model)));
         match outcome.unwrap_or_else(|_| panic!("seed {seed} panicked")) {
             Ok(()) => loaded += 1,
-            Err(error) => assert!(
-                error.to_string().starts_with("mutant: "),
-                "seed {seed}: {error}"
-            ),
+            Err(error) => assert!(error.to_string().starts_with("mutant: "), "seed {seed}: {error}"),
         }
     }
-    assert!(
-        (ROUNDS / 20..ROUNDS * 19 / 20).contains(&loaded),
-        "{loaded} of {ROUNDS} loaded"
-    );
+    assert!((ROUNDS / 20..ROUNDS * 19 / 20).contains(&loaded), "{loaded} of {ROUNDS} loaded");
 }
 
 fn pointers(value: &Value, path: String, all: &mut Vec<String>) {
     match value {
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .for_each(|(i, item)| pointers(item, format!("{path}/{i}"), all)),
-        Value::Object(fields) => fields
-            .iter()
-            .for_each(|(key, item)| pointers(item, format!("{path}/{key}"), all)),
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{path}/{i}"), all))
+        }
+        Value::Object(fields) => fields.iter().for_each(|(key, item)| pointers(item, format!("{path}/{key}"), all)),
         _ => {}
     }
     all.push(path);
@@ -129,9 +93,7 @@ fn changed_json_values_give_a_model_or_an_error() {
             };
             match value {
                 Value::Object(fields) if rng.u8(..4) > 0 => fields.retain(|_, _| rng.u8(..3) > 0),
-                Value::Array(items) if !items.is_empty() && rng.bool() => {
-                    items.push(items[0].clone())
-                }
+                Value::Array(items) if !items.is_empty() && rng.bool() => items.push(items[0].clone()),
                 Value::Number(_) if rng.u8(..3) > 0 => *value = json!(rng.u8(..8)),
                 _ => *value = rng.choice(odd.as_array().unwrap()).unwrap().clone(),
             }
@@ -149,13 +111,7 @@ fn changed_bytes_give_a_model_or_an_error() {
     run(|rng| {
         let mut file = original.clone();
         for _ in 0..rng.u8(1..=4) {
-            let region = rng.choice([
-                0..20,
-                0..binary,
-                binary..file.len(),
-                binary..file.len(),
-                binary..binary + 200,
-            ]);
+            let region = rng.choice([0..20, 0..binary, binary..file.len(), binary..file.len(), binary..binary + 200]);
             let at = rng.usize(region.unwrap());
             if rng.bool() {
                 file[at] = rng.u8(..);

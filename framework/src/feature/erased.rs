@@ -22,7 +22,9 @@ pub(crate) trait ErasedFeature: Any + Send + Sync {
 
 const OWN_PACKET: &str = "a feature is given the packets that it made";
 
-pub(crate) fn erase<W: ?Sized, F: Feature>(mut extract: impl FnMut(&W, &mut F::Packet) -> Result + Send + 'static) -> ErasedExtract<W> {
+pub(crate) fn erase<W: ?Sized, F: Feature>(
+    mut extract: impl FnMut(&W, &mut F::Packet) -> Result + Send + 'static,
+) -> ErasedExtract<W> {
     Box::new(move |world, packet| {
         let packet: &mut F::Packet = packet.downcast_mut().expect(OWN_PACKET);
         packet.reset();

@@ -17,7 +17,9 @@ impl Update<'_> {
     pub fn add_view(&mut self, view: &View, size: impl Into<Size>) -> Result<usize> {
         let (index, size) = (self.frame.views.len(), size.into());
         if size.is_empty() || view.target.is_some() {
-            return Err(Error::misuse(format_args!("a view that a feature adds needs pixels and no target; this one is {size}")));
+            return Err(Error::misuse(format_args!(
+                "a view that a feature adds needs pixels and no target; this one is {size}"
+            )));
         }
         // Counted from the top, clear of the cameras' ids.
         let id = view.id.unwrap_or(u64::MAX - index as u64);

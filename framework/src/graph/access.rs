@@ -50,18 +50,36 @@ impl ShaderStages {
 impl Access {
     /// The scope and layout, or `None` if a pass of this kind cannot use such a resource this way.
     #[inline]
-    pub(super) fn resolve(self, kind: PassKind, shaders: Stages, is_image: bool, writes: bool) -> Option<(Scope, Layout)> {
+    pub(super) fn resolve(
+        self,
+        kind: PassKind,
+        shaders: Stages,
+        is_image: bool,
+        writes: bool,
+    ) -> Option<(Scope, Layout)> {
         use PassKind::{Compute, Raster, Transfer};
         let (stages, flags, layout) = match (self, kind, is_image, writes) {
-            (Self::Sampled, Raster | Compute, true, false) => (shaders, Flags::SHADER_SAMPLED_READ, Layout::READ_ONLY_OPTIMAL),
+            (Self::Sampled, Raster | Compute, true, false) => {
+                (shaders, Flags::SHADER_SAMPLED_READ, Layout::READ_ONLY_OPTIMAL)
+            }
             (Self::Storage, Raster | Compute, _, false) => (shaders, Flags::SHADER_STORAGE_READ, Layout::GENERAL),
-            (Self::Storage, Raster | Compute, _, true) => (shaders, Flags::SHADER_STORAGE_READ | Flags::SHADER_STORAGE_WRITE, Layout::GENERAL),
+            (Self::Storage, Raster | Compute, _, true) => {
+                (shaders, Flags::SHADER_STORAGE_READ | Flags::SHADER_STORAGE_WRITE, Layout::GENERAL)
+            }
             (Self::Uniform, Raster | Compute, false, false) => (shaders, Flags::UNIFORM_READ, Layout::UNDEFINED),
-            (Self::Vertex, Raster, false, false) => (Stages::VERTEX_ATTRIBUTE_INPUT, Flags::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
+            (Self::Vertex, Raster, false, false) => {
+                (Stages::VERTEX_ATTRIBUTE_INPUT, Flags::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED)
+            }
             (Self::Index, Raster, false, false) => (Stages::INDEX_INPUT, Flags::INDEX_READ, Layout::UNDEFINED),
-            (Self::Indirect, Raster | Compute, false, false) => (Stages::DRAW_INDIRECT, Flags::INDIRECT_COMMAND_READ, Layout::UNDEFINED),
-            (Self::Transfer, Compute | Transfer, _, false) => (Stages::ALL_TRANSFER, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
-            (Self::Transfer, Compute | Transfer, _, true) => (Stages::ALL_TRANSFER, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            (Self::Indirect, Raster | Compute, false, false) => {
+                (Stages::DRAW_INDIRECT, Flags::INDIRECT_COMMAND_READ, Layout::UNDEFINED)
+            }
+            (Self::Transfer, Compute | Transfer, _, false) => {
+                (Stages::ALL_TRANSFER, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL)
+            }
+            (Self::Transfer, Compute | Transfer, _, true) => {
+                (Stages::ALL_TRANSFER, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL)
+            }
             _ => return None,
         };
         Some((Scope::new(stages, flags), if is_image { layout } else { Layout::UNDEFINED }))

@@ -13,7 +13,9 @@ mod runner;
 mod stats;
 
 pub use access::{Access, ShaderStages};
-pub use declare::{Compute, DrawList, Graph, History, HistoryScope, PassBuilder, Raster, ShaderPass, Transfer, fullscreen_pipeline};
+pub use declare::{
+    Compute, DrawList, Graph, History, HistoryScope, PassBuilder, Raster, ShaderPass, Transfer, fullscreen_pipeline,
+};
 pub(crate) use execute::Drawing;
 pub use execute::{Draw, Pass, PassTime, PassTimes};
 pub use handle::{BufferHandle, Handle, ImageHandle};

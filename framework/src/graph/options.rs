@@ -21,6 +21,12 @@ pub struct GraphOptions {
 
 impl Default for GraphOptions {
     fn default() -> Self {
-        Self { optimizations: Optimizations::ALL, check_plans: false, time_passes: false, parallel_recording_threshold: 4000, max_passes: 1 << 16 }
+        Self {
+            optimizations: Optimizations::ALL,
+            check_plans: false,
+            time_passes: false,
+            parallel_recording_threshold: 4000,
+            max_passes: 1 << 16,
+        }
     }
 }

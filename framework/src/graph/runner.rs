@@ -35,7 +35,13 @@ impl GraphRunner {
     /// A runner that keeps at most 1, 2 or 3 frames in flight.
     pub fn new(device: &Device, frames_in_flight: u32) -> Result<Self> {
         let pacer = FramePacer::new(device, frames_in_flight)?;
-        Ok(Self { graph: Graph::new(device), executor: Executor::new(device), pacer, options: GraphOptions::default(), pool: None })
+        Ok(Self {
+            graph: Graph::new(device),
+            executor: Executor::new(device),
+            pacer,
+            options: GraphOptions::default(),
+            pool: None,
+        })
     }
 
     /// Records large frames on the threads of `pool`.
@@ -94,7 +100,10 @@ impl GraphRunner {
     }
 
     pub(crate) fn finish(&mut self, drawing: Option<Drawing<'_>>) -> Result {
-        let submitted = self.graph.seal().and_then(|()| self.executor.execute(&self.graph, &self.options, self.pool.as_deref(), drawing));
+        let submitted = self
+            .graph
+            .seal()
+            .and_then(|()| self.executor.execute(&self.graph, &self.options, self.pool.as_deref(), drawing));
         let presented = if submitted.is_ok() { self.executor.present(&mut self.graph) } else { Ok(()) };
         self.graph.end(submitted.is_ok());
         submitted.and(presented)

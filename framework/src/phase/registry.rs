@@ -41,7 +41,9 @@ impl Registry {
     #[inline]
     pub fn phase_index(&self, (id, name): (TypeId, &str)) -> Result<usize> {
         let index = self.phase_ids().position(|other| other == id);
-        index.ok_or_else(|| Error::misuse(format_args!("the phase `{name}` is not registered; add it with `RendererBuilder::phase`")))
+        index.ok_or_else(|| {
+            Error::misuse(format_args!("the phase `{name}` is not registered; add it with `RendererBuilder::phase`"))
+        })
     }
 
     #[inline]

@@ -61,7 +61,11 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
 
     /// Adds a feature with its extract job, which copies what has changed in the world into an
     /// emptied packet. Extract jobs run concurrently, while the game waits.
-    pub fn feature<F: Feature>(mut self, feature: F, extract: impl FnMut(&W, &mut F::Packet) -> Result + Send + 'static) -> Self {
+    pub fn feature<F: Feature>(
+        mut self,
+        feature: F,
+        extract: impl FnMut(&W, &mut F::Packet) -> Result + Send + 'static,
+    ) -> Self {
         feature.phases(&mut self.registry.phases);
         self.registry.features.push((TypeId::of::<F>(), feature.name().to_owned()));
         self.features.push(Box::new(feature));
@@ -121,24 +125,44 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
     pub fn build(self) -> Result<Renderer<W>> {
         let (phases, features) = (self.registry.phase_count(), self.features.len());
         if phases.max(features) > Registry::MOST {
-            return Err(Error::misuse(format_args!("a renderer has at most {} phases and as many features, not {phases} and {features}", Registry::MOST)));
+            return Err(Error::misuse(format_args!(
+                "a renderer has at most {} phases and as many features, not {phases} and {features}",
+                Registry::MOST
+            )));
         }
-        let graph_function = self.graph_function.ok_or_else(|| Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`"))?;
+        let graph_function = self
+            .graph_function
+            .ok_or_else(|| Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`"))?;
         let pool = match self.pool {
             Some(pool) => pool,
             None => {
-                let pool = ThreadPoolBuilder::new().num_threads(self.threads).thread_name(|index| format!("stagger worker {index}")).build();
+                let pool = ThreadPoolBuilder::new()
+                    .num_threads(self.threads)
+                    .thread_name(|index| format!("stagger worker {index}"))
+                    .build();
                 Arc::new(pool.map_err(|error| Error::other(error).context("starting the worker threads"))?)
             }
         };
         let mut runner = GraphRunner::new(&self.device, self.frames_in_flight)?;
         runner.set_pool(pool.clone());
         // One is extracted into while the other is rendered.
-        let packets = (0..if self.serial { 1 } else { 2 }).map(|_| FramePacket::new(self.features.iter().map(|feature| feature.new_packet()).collect(), &self.settings)).collect();
+        let packets = (0..if self.serial { 1 } else { 2 })
+            .map(|_| {
+                FramePacket::new(self.features.iter().map(|feature| feature.new_packet()).collect(), &self.settings)
+            })
+            .collect();
         let side = RenderSide {
             features: Features::new(&self.device, self.features),
             graph_function,
-            frame: Frame { number: 0, views: Vec::new(), lists: Vec::new(), resources: self.resources, registry: Arc::new(self.registry), pool, device: self.device },
+            frame: Frame {
+                number: 0,
+                views: Vec::new(),
+                lists: Vec::new(),
+                resources: self.resources,
+                registry: Arc::new(self.registry),
+                pool,
+                device: self.device,
+            },
             runner,
             cameras: Cameras::default(),
         };

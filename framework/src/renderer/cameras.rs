@@ -24,7 +24,9 @@ impl Cameras {
                     graph.mark_target(&handle);
                     Ok(Some(handle))
                 }
-                Target::Window(swapchain) => graph.swapchain(swapchain).inspect(|image| *(if image.is_some() { &mut shown } else { &mut hidden }) = true),
+                Target::Window(swapchain) => graph
+                    .swapchain(swapchain)
+                    .inspect(|image| *(if image.is_some() { &mut shown } else { &mut hidden }) = true),
             }
         };
         // Opened even with no views, so that it is still cleared.
@@ -33,7 +35,11 @@ impl Cameras {
             let named = |error: Error| error.context(format_args!("view {position}"));
             let target = match &view.target {
                 Some(target) => open(target).map_err(named)?,
-                None => default.ok_or_else(|| named(Error::misuse("it has no target; give it one, or the renderer with `RendererBuilder::target`")))?,
+                None => default.ok_or_else(|| {
+                    named(Error::misuse(
+                        "it has no target; give it one, or the renderer with `RendererBuilder::target`",
+                    ))
+                })?,
             };
             let Some(target) = target.map(|target| target.mip(0)) else { continue };
             let area = pixels(view.viewport, target.size());
@@ -44,7 +50,9 @@ impl Cameras {
             if frame.views.iter().any(|other| other.id() == id) {
                 return Err(named(Error::misuse(format_args!("another view also has the id {id}"))));
             }
-            let mut camera = FrameView::new(view, &frame.registry, (frame.views.len(), id), area.size, Some(target.with_area(area))).map_err(named)?;
+            let mut camera =
+                FrameView::new(view, &frame.registry, (frame.views.len(), id), area.size, Some(target.with_area(area)))
+                    .map_err(named)?;
             if let Some((_, previous)) = self.previous.iter().find(|(other, _)| *other == id) {
                 camera.set_previous(*previous);
             }
@@ -64,5 +72,9 @@ impl Cameras {
 fn pixels([left, top, width, height]: [f32; 4], size: Size) -> Rect {
     let edge = |share: f32, side: u32| ((share * side as f32).round() as u32).min(side);
     let (x, y) = (edge(left, size.width), edge(top, size.height));
-    Rect::new(x, y, (edge(left + width, size.width).saturating_sub(x), edge(top + height, size.height).saturating_sub(y)))
+    Rect::new(
+        x,
+        y,
+        (edge(left + width, size.width).saturating_sub(x), edge(top + height, size.height).saturating_sub(y)),
+    )
 }

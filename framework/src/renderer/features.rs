@@ -39,7 +39,14 @@ pub(super) fn in_job(registry: &Registry, feature: u16, job: &str, error: Error)
 
 impl Features {
     pub fn new(device: &Device, features: Vec<Box<dyn ErasedFeature>>) -> Self {
-        let slot = |(index, feature)| Slot { feature, index, frusta: Vec::new(), visible: Vec::new(), output: Output::new(device), cull_time: Duration::ZERO };
+        let slot = |(index, feature)| Slot {
+            feature,
+            index,
+            frusta: Vec::new(),
+            visible: Vec::new(),
+            output: Output::new(device),
+            cull_time: Duration::ZERO,
+        };
         Self { slots: (0..).zip(features).map(slot).collect(), sorters: Vec::new() }
     }
 
@@ -58,7 +65,14 @@ impl Features {
         outcome
     }
 
-    pub fn prepare(&mut self, packets: &mut [Box<AnyPacket>], frame: &Frame, gpu_frame: &GpuFrame, enabled: u64, stats: &mut FrameStats) -> Result {
+    pub fn prepare(
+        &mut self,
+        packets: &mut [Box<AnyPacket>],
+        frame: &Frame,
+        gpu_frame: &GpuFrame,
+        enabled: u64,
+        stats: &mut FrameStats,
+    ) -> Result {
         for_each_pair(&frame.pool, &mut self.slots, packets, |slot, packet| {
             slot.output.lists.iter_mut().for_each(Vec::clear);
             slot.visible.iter_mut().for_each(Visible::clear);
@@ -92,7 +106,8 @@ impl Features {
             list.reserve(parts().map(Vec::capacity).sum());
             parts().for_each(|part| list.extend_from_slice(part));
         }
-        let (total, longest) = lists.iter().fold((0, 0), |(total, longest), list| (total + list.len(), list.len().max(longest)));
+        let (total, longest) =
+            lists.iter().fold((0, 0), |(total, longest), list| (total + list.len(), list.len().max(longest)));
         if total - longest >= SHARED_SORT_NODES {
             for_each_pair(&frame.pool, lists, &mut self.sorters[..count], |list, sorter| sorter.sort(list));
         } else {
@@ -112,11 +127,17 @@ impl Features {
     }
 
     /// The write job for whichever feature a run belongs to.
-    pub fn writer<'a>(&'a self, packets: &'a [Box<AnyPacket>], registry: &'a Registry) -> impl Fn(&[SubmitNode], &mut Draw<'_, '_>) -> Result + Sync + 'a {
+    pub fn writer<'a>(
+        &'a self,
+        packets: &'a [Box<AnyPacket>],
+        registry: &'a Registry,
+    ) -> impl Fn(&[SubmitNode], &mut Draw<'_, '_>) -> Result + Sync + 'a {
         move |run, draw| {
             let index = run[0].feature;
             let (slot, packet) = (&self.slots[usize::from(index)], &*packets[usize::from(index)]);
-            guard(|| slot.feature.write(packet, run, draw)).and_then(|()| draw.check()).map_err(|error| in_job(registry, index, "write", error))
+            guard(|| slot.feature.write(packet, run, draw))
+                .and_then(|()| draw.check())
+                .map_err(|error| in_job(registry, index, "write", error))
         }
     }
 
@@ -141,9 +162,15 @@ impl Slot {
         if let Some(bounds) = self.feature.bounds() {
             let (_span, started) = (tracing::info_span!("cull", feature = name).entered(), Instant::now());
             self.frusta.clear();
-            self.frusta.extend(frame.views.iter().map(|view| (*view.frustum(), if view.feature_mask() & (1 << self.index) == 0 { 0 } else { view.layers() })));
+            self.frusta.extend(frame.views.iter().map(|view| {
+                (*view.frustum(), if view.feature_mask() & (1 << self.index) == 0 { 0 } else { view.layers() })
+            }));
             let mut run = || cull(bounds, &self.frusta, &mut self.visible[..views]);
-            if bounds.len() * views >= SHARED_CULL_TESTS { frame.pool.install(run) } else { run() }
+            if bounds.len() * views >= SHARED_CULL_TESTS {
+                frame.pool.install(run)
+            } else {
+                run()
+            }
             self.cull_time = started.elapsed();
         }
         let _span = tracing::info_span!("prepare", feature = name).entered();

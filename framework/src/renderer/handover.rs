@@ -94,11 +94,6 @@ impl<P> GameEnd<P> {
         Ok(())
     }
 
-    /// Frees a packet that was taken and not sent. It is the next to be taken.
-    pub fn put_back(&mut self, packet: P) {
-        self.0.lock().free.push_front(packet);
-    }
-
     /// Waits until every sent packet has come back. Fails if the render end goes before they do.
     pub fn wait_idle(&mut self) -> Result<(), Closed> {
         if self.wait_for(Goal::Idle).away == 0 { Ok(()) } else { Err(Closed) }

@@ -136,11 +136,11 @@ fn a_packet_that_is_not_sent_is_not_lost() {
         let (mut game, render) = handover(vec![1, 2]);
         let (first, second) = (game.take().unwrap(), game.take().unwrap());
         assert_eq!(game.take(), Err(Closed), "nothing can come back");
-        game.put_back(second);
         drop(render);
         assert_eq!(game.send(first), Err(Closed));
+        assert_eq!(game.send(second), Err(Closed));
         assert_eq!(game.wait_idle(), Ok(()));
-        assert_eq!(free_packets(&mut game), [1, 2]);
+        assert_eq!(free_packets(&mut game), [2, 1]);
     });
 }
 
@@ -159,8 +159,6 @@ fn real_threads_go_on_after_a_visitor_panics_under_the_lock() {
         game.send(packet).unwrap();
     }
     game.wait_idle().unwrap();
-    let packet = game.take().unwrap();
-    game.put_back(packet);
     game.with_free(|uses| assert_eq!(*uses, 50));
     drop(game);
     renderer.join().unwrap();

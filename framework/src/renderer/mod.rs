@@ -97,7 +97,8 @@ impl Results {
 
     /// The oldest error, with any others after it in its message.
     fn take_error(&mut self) -> Result {
-        let first = self.errors.drain(..).reduce(|first, next| Error::new(first.kind(), format_args!("{first}; then {next}")));
+        let first =
+            self.errors.drain(..).reduce(|first, next| Error::new(first.kind(), format_args!("{first}; then {next}")));
         first.map_or(Ok(()), Err)
     }
 }
@@ -108,8 +109,14 @@ impl<W: Sync + ?Sized> Renderer<W> {
         RendererBuilder::new(device)
     }
 
-    fn start(side: RenderSide, extracts: Vec<ErasedExtract<W>>, mut packets: Vec<FramePacket>, settings: Settings) -> Result<Self> {
-        let (registry, pool, device) = (side.frame.registry.clone(), side.frame.pool.clone(), side.frame.device.clone());
+    fn start(
+        side: RenderSide,
+        extracts: Vec<ErasedExtract<W>>,
+        mut packets: Vec<FramePacket>,
+        settings: Settings,
+    ) -> Result<Self> {
+        let (registry, pool, device) =
+            (side.frame.registry.clone(), side.frame.pool.clone(), side.frame.device.clone());
         let side = Arc::new(Mutex::new(side));
         let (thread, packet) = if packets.len() == 1 {
             (None, packets.pop())
@@ -119,7 +126,19 @@ impl<W: Sync + ?Sized> Renderer<W> {
             (Some(thread), Some(packet))
         };
         let extracts = (0..).zip(extracts).map(|(feature, job)| Extract { job, feature, error: None }).collect();
-        Ok(Self { thread, side, packet, extracts, settings, resources: Resources::default(), results: Results::default(), next_frame: 0, registry, pool, device })
+        Ok(Self {
+            thread,
+            side,
+            packet,
+            extracts,
+            settings,
+            resources: Resources::default(),
+            results: Results::default(),
+            next_frame: 0,
+            registry,
+            pool,
+            device,
+        })
     }
 
     /// Extracts a frame from `world` and hands it to the render thread. It returns once the frame
@@ -176,8 +195,11 @@ impl<W: Sync + ?Sized> Renderer<W> {
     /// Switches feature `F` on or off, from the next frame. One that is off still extracts and
     /// updates, so it loses no changes, but it adds no nodes and no passes.
     pub fn set_feature_enabled<F: Feature>(&mut self, enabled: bool) -> Result {
-        let mask = Some(self.registry.feature_mask(TypeId::of::<F>())).filter(|mask| *mask != 0).ok_or_else(no_feature::<F>)?;
-        self.settings.enabled_features = if enabled { self.settings.enabled_features | mask } else { self.settings.enabled_features & !mask };
+        let mask = Some(self.registry.feature_mask(TypeId::of::<F>()))
+            .filter(|mask| *mask != 0)
+            .ok_or_else(no_feature::<F>)?;
+        self.settings.enabled_features =
+            if enabled { self.settings.enabled_features | mask } else { self.settings.enabled_features & !mask };
         Ok(())
     }
 
@@ -220,7 +242,10 @@ impl<W: Sync + ?Sized> Renderer<W> {
             let _span = tracing::info_span!("extract job", feature = registry.feature_name(extract.feature)).entered();
             extract.error = guard(|| (extract.job)(world, &mut **packet)).err();
         });
-        let failed = self.extracts.iter_mut().find_map(|extract| Some(in_job(registry, extract.feature, "extract", extract.error.take()?)));
+        let failed = self
+            .extracts
+            .iter_mut()
+            .find_map(|extract| Some(in_job(registry, extract.feature, "extract", extract.error.take()?)));
         packet.views.extend_from_slice(views);
         packet.settings.clone_from(&self.settings);
         self.resources.move_to(&mut packet.resources);

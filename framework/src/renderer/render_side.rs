@@ -45,8 +45,13 @@ impl RenderSide {
             self.cameras.remember(&self.frame);
             packet.stats = Some(FrameStats { frames: self.runner.frames(), graph: self.runner.stats(), ..stats });
         }
-        let timed = if packet.settings.graph.time_passes { self.runner.pass_times().map(|times| packet.pass_times.copy_from(times)) } else { Ok(()) };
-        packet.error = rendered.and(finished).and(timed).err().map(|error| error.context(format_args!("frame {}", packet.number)));
+        let timed = if packet.settings.graph.time_passes {
+            self.runner.pass_times().map(|times| packet.pass_times.copy_from(times))
+        } else {
+            Ok(())
+        };
+        packet.error =
+            rendered.and(finished).and(timed).err().map(|error| error.context(format_args!("frame {}", packet.number)));
         // So that a target that the game drops is not held until this packet's next turn.
         packet.views.clear();
         packet.settings.target = None;

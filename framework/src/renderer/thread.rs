@@ -25,11 +25,18 @@ impl RenderThread {
                 render_end.recycle(packet);
             }
         });
-        Ok(Self { end: Some(game_end), thread: Some(thread.map_err(|error| Error::other(error).context("starting the render thread"))?) })
+        Ok(Self {
+            end: Some(game_end),
+            thread: Some(thread.map_err(|error| Error::other(error).context("starting the render thread"))?),
+        })
     }
 
     pub fn with_end<T>(&mut self, call: impl FnOnce(&mut GameEnd<FramePacket>) -> Result<T, Closed>) -> Result<T> {
-        self.end.as_mut().ok_or(Closed).and_then(call).map_err(|Closed| Error::new(ErrorKind::Panic, "the render thread has stopped"))
+        self.end
+            .as_mut()
+            .ok_or(Closed)
+            .and_then(call)
+            .map_err(|Closed| Error::new(ErrorKind::Panic, "the render thread has stopped"))
     }
 }
 

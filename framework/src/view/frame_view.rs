@@ -52,7 +52,13 @@ struct Uniform {
 }
 
 impl FrameView {
-    pub(crate) fn new(view: &View, registry: &Arc<Registry>, (index, id): (usize, u64), size: Size, target: Option<ImageHandle>) -> Result<Self> {
+    pub(crate) fn new(
+        view: &View,
+        registry: &Arc<Registry>,
+        (index, id): (usize, u64),
+        size: Size,
+        target: Option<ImageHandle>,
+    ) -> Result<Self> {
         let clip_from_view = view.projection.matrix(size.width as f32 / size.height as f32, view.near, view.far);
         let view_from_world = Mat4::from(view.world_from_view.inverse());
         let frustum = Frustum::from_view_projection(clip_from_view * view_from_world);

@@ -11,11 +11,7 @@ use super::limits::total;
 use crate::model::error::{Result, ensure, item};
 use crate::model::{Animation, Channel, Interpolation, ModelParts, Property, Skin};
 
-pub(super) fn read_skins(
-    document: &Document,
-    accessors: &[Accessor],
-    job: &mut Job,
-) -> Result<Vec<Skin>> {
+pub(super) fn read_skins(document: &Document, accessors: &[Accessor], job: &mut Job) -> Result<Vec<Skin>> {
     // One matrix in the model and one in a pose.
     let joints = total(document.skins.iter().map(|skin| skin.joints.len() as u64));
     job.spend(joints * 2 * size_of::<Mat4>() as u64, "the skins")?;
@@ -23,20 +19,13 @@ pub(super) fn read_skins(
         let joints = skin.joints.len();
         let inverse_bind_matrices = match skin.inverse_bind_matrices {
             Some(index) => {
-                let matrices = Accessor::get(
-                    accessors,
-                    index.value(),
-                    "inverseBindMatrices",
-                    &[Type::Mat4],
-                )?;
+                let matrices = Accessor::get(accessors, index.value(), "inverseBindMatrices", &[Type::Mat4])?;
                 ensure!(
                     matrices.count >= joints,
                     "there are {} inverse bind matrices for {joints} joints",
                     matrices.count
                 );
-                (0..joints)
-                    .map(|joint| Mat4::from_cols_array(&matrices.read(joint)))
-                    .collect()
+                (0..joints).map(|joint| Mat4::from_cols_array(&matrices.read(joint))).collect()
             }
             None => vec![Mat4::IDENTITY; joints],
         };
@@ -58,11 +47,7 @@ struct PlannedChannel<'a> {
 
 impl<'a> PlannedChannel<'a> {
     /// `None` for a target that only an extension gives a meaning.
-    fn new(
-        channel: &document::Channel,
-        samplers: &[animation::Sampler],
-        all: &[Accessor<'a>],
-    ) -> Result<Option<Self>> {
+    fn new(channel: &document::Channel, samplers: &[animation::Sampler], all: &[Accessor<'a>]) -> Result<Option<Self>> {
         let (Some(node), Valid(path)) = (channel.target.node, channel.target.path) else {
             return Ok(None);
         };
@@ -87,18 +72,11 @@ impl<'a> PlannedChannel<'a> {
     }
 
     fn bytes(&self) -> u64 {
-        4 * (self.times.count as u64
-            + self.values.count as u64 * self.values.shape.multiplicity() as u64)
+        4 * (self.times.count as u64 + self.values.count as u64 * self.values.shape.multiplicity() as u64)
     }
 
     fn read(&self) -> Result<Channel> {
-        Channel::new(
-            self.node,
-            self.property,
-            self.interpolation,
-            self.times.read_flat(),
-            self.values.read_flat(),
-        )
+        Channel::new(self.node, self.property, self.interpolation, self.times.read_flat(), self.values.read_flat())
     }
 }
 
@@ -109,11 +87,7 @@ pub(super) fn read(
     job: &mut Job,
 ) -> Result<Vec<Animation>> {
     let morphs: Vec<bool> = (parts.meshes.iter())
-        .map(|mesh| {
-            mesh.primitives
-                .iter()
-                .any(|primitive| !primitive.data.morph_targets().is_empty())
-        })
+        .map(|mesh| mesh.primitives.iter().any(|primitive| !primitive.data.morph_targets().is_empty()))
         .collect();
     let plans = each("animation", &document.animations, |index, animation| {
         each("channel", &animation.channels, |_, channel| {
@@ -123,9 +97,7 @@ pub(super) fn read(
                     return Ok(Some(plan));
                 }
             }
-            job.warn(format_args!(
-                "animation {index} has channels that drive no transform or morph target"
-            ));
+            job.warn(format_args!("animation {index} has channels that drive no transform or morph target"));
             Ok(None)
         })
     })?;
@@ -133,9 +105,7 @@ pub(super) fn read(
     job.spend_with_scratch(total(sizes()), sizes().max().unwrap_or(0), "the animations")?;
     each("animation", &plans, |index, channels| {
         job.step(Stage::Animations, index, plans.len())?;
-        let channels = each("channel", channels, |_, plan| {
-            plan.as_ref().map(PlannedChannel::read).transpose()
-        })?;
+        let channels = each("channel", channels, |_, plan| plan.as_ref().map(PlannedChannel::read).transpose())?;
         Ok(Animation {
             name: document.animations[index].name.clone().unwrap_or_default(),
             channels: channels.into_iter().flatten().collect(),

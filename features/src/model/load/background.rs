@@ -38,25 +38,11 @@ impl Loading {
             let (path, progress) = (path.clone(), progress.clone());
             move || loader.load_file(&path, &progress)
         };
-        let (thread, error) = match thread::Builder::new()
-            .name("stagger-load".into())
-            .spawn(load)
-        {
+        let (thread, error) = match thread::Builder::new().name("stagger-load".into()).spawn(load) {
             Ok(thread) => (Some(thread), invalid("the loading thread panicked")),
-            Err(error) => (
-                None,
-                ModelError::new(
-                    ModelErrorKind::Io,
-                    format_args!("cannot start a thread: {error}"),
-                ),
-            ),
+            Err(error) => (None, ModelError::new(ModelErrorKind::Io, format_args!("cannot start a thread: {error}"))),
         };
-        Self {
-            result: finish(&path, Err(error)),
-            path,
-            progress,
-            thread,
-        }
+        Self { result: finish(&path, Err(error)), path, progress, thread }
     }
 
     /// The file being loaded.
@@ -71,10 +57,7 @@ impl Loading {
 
     /// `None` while the load runs; after that its result, on every call. Never waits.
     pub fn poll(&mut self) -> Option<Result<Model>> {
-        self.thread
-            .as_ref()
-            .is_none_or(JoinHandle::is_finished)
-            .then(|| self.join())
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished).then(|| self.join())
     }
 
     /// Waits for the result.

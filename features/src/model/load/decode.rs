@@ -13,10 +13,7 @@ use crate::model::error::{Result, ensure, invalid};
 pub(super) fn size(bytes: &[u8]) -> Result<(u32, u32)> {
     guarded(|| {
         if is_png(bytes)? {
-            return Ok(png::Decoder::new(Cursor::new(bytes))
-                .read_header_info()
-                .map_err(damaged)?
-                .size());
+            return Ok(png::Decoder::new(Cursor::new(bytes)).read_header_info().map_err(damaged)?.size());
         }
         let (width, height) = jpeg_decoder(bytes)?.dimensions().unwrap_or_default();
         Ok((width as u32, height as u32))
@@ -25,13 +22,7 @@ pub(super) fn size(bytes: &[u8]) -> Result<(u32, u32)> {
 
 /// Allocates by [`size`], which the caller has checked.
 pub(super) fn pixels(bytes: &[u8]) -> Result<ImageData> {
-    guarded(|| {
-        if is_png(bytes)? {
-            decode_png(bytes)
-        } else {
-            decode_jpeg(bytes)
-        }
-    })
+    guarded(|| if is_png(bytes)? { decode_png(bytes) } else { decode_jpeg(bytes) })
 }
 
 /// The decoders are large and read whatever a mod supplies; a fault in one costs only the texture.
@@ -42,10 +33,7 @@ fn guarded<T>(decode: impl FnOnce() -> Result<T> + std::panic::UnwindSafe) -> Re
 fn is_png(bytes: &[u8]) -> Result<bool> {
     ensure!(!bytes.is_empty(), "it is empty");
     let png = bytes.starts_with(b"\x89PNG");
-    ensure!(
-        png || bytes.starts_with(b"\xff\xd8"),
-        "it is neither PNG nor JPEG"
-    );
+    ensure!(png || bytes.starts_with(b"\xff\xd8"), "it is neither PNG nor JPEG");
     Ok(png)
 }
 
@@ -62,10 +50,7 @@ fn decode_png(bytes: &[u8]) -> Result<ImageData> {
     let (width, height) = reader.info().size();
     let mut pixels = vec![0; width as usize * height as usize * 4];
     let frame = reader.next_frame(&mut pixels).map_err(damaged)?;
-    ensure!(
-        (frame.width, frame.height) == (width, height),
-        "its first frame does not fill it"
-    );
+    ensure!((frame.width, frame.height) == (width, height), "its first frame does not fill it");
     widen(&mut pixels, frame.color_type.samples());
     ImageData::new(width, height, pixels)
 }
@@ -85,13 +70,9 @@ fn decode_jpeg(bytes: &[u8]) -> Result<ImageData> {
     check_jpeg(bytes)?;
     let mut decoder = jpeg_decoder(bytes)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
-    let channels = decoder
-        .output_colorspace()
-        .map_or(3, |space| space.num_components());
+    let channels = decoder.output_colorspace().map_or(3, |space| space.num_components());
     let mut pixels = vec![0; width * height * 4];
-    decoder
-        .decode_into(&mut pixels[..width * height * channels])
-        .map_err(damaged)?;
+    decoder.decode_into(&mut pixels[..width * height * channels]).map_err(damaged)?;
     widen(&mut pixels, channels);
     ImageData::new(width as u32, height as u32, pixels)
 }
@@ -109,19 +90,12 @@ fn check_jpeg(jpeg: &[u8]) -> Result<()> {
         if let (0xc0..=0xc2, Some(channels)) = (marker, segment.get(10..))
             && let [[_, first, _], others @ ..] = channels.as_chunks().0
         {
-            let finer =
-                |&[_, rates, _]: &[u8; 3]| rates >> 4 > first >> 4 || rates & 15 > first & 15;
-            ensure!(
-                !others.iter().any(finer),
-                "its first channel is subsampled, which is not read; save it again"
-            );
+            let finer = |&[_, rates, _]: &[u8; 3]| rates >> 4 > first >> 4 || rates & 15 > first & 15;
+            ensure!(!others.iter().any(finer), "its first channel is subsampled, which is not read; save it again");
         }
         rest = after;
     }
-    ensure!(
-        rest.windows(2).rev().any(|pair| pair == [0xff, 0xd9]),
-        "it is truncated"
-    );
+    ensure!(rest.windows(2).rev().any(|pair| pair == [0xff, 0xd9]), "it is truncated");
     Ok(())
 }
 
@@ -136,11 +110,7 @@ fn widen(pixels: &mut [u8], channels: usize) {
     while to > 0 {
         from -= channels;
         to -= 4;
-        pixels[to + 3] = if channels == 2 {
-            pixels[from + 1]
-        } else {
-            u8::MAX
-        };
+        pixels[to + 3] = if channels == 2 { pixels[from + 1] } else { u8::MAX };
         pixels[to + 2] = pixels[from + blue];
         pixels[to + 1] = pixels[from + green];
         pixels[to] = pixels[from];

@@ -92,16 +92,10 @@ struct Asset {
 impl Document {
     pub fn parse(text: &str, job: &mut Job) -> Result<Self> {
         let census = Census::of(text);
-        within(
-            census.objects,
-            "JSON objects",
-            job.limits.objects,
-            "objects",
-        )?;
+        within(census.objects, "JSON objects", job.limits.objects, "objects")?;
         let bytes = text.len() as u64 + census.objects * OBJECT_BYTES + census.values * VALUE_BYTES;
         job.spend_with_scratch(bytes, text.len() as u64, "the JSON")?;
-        let header: Header =
-            deserialize::from_str(text).map_err(|error| json_error(error, text))?;
+        let header: Header = deserialize::from_str(text).map_err(|error| json_error(error, text))?;
         header.check(job)?;
         deserialize::from_str(text).or_else(|_| {
             let text = with_plain_integers(text);
@@ -112,37 +106,23 @@ impl Document {
 
 impl Header {
     fn check(self, job: &mut Job) -> Result<()> {
-        let asset = self
-            .asset
-            .ok_or_else(|| invalid("this JSON is not glTF 2.0: it has no \"asset\""))?;
+        let asset = self.asset.ok_or_else(|| invalid("this JSON is not glTF 2.0: it has no \"asset\""))?;
         let version = match asset.version {
             json::Value::String(version) => version,
             json::Value::Number(version) => version.to_string(),
             _ => {
-                return Err(invalid(
-                    "this JSON is not glTF 2.0: it has no \"asset.version\"",
-                ));
+                return Err(invalid("this JSON is not glTF 2.0: it has no \"asset.version\""));
             }
         };
         let too_new = asset.min_version.filter(|needed| needed != "2.0");
-        if let Some(version) =
-            too_new.or((version.split('.').next() != Some("2")).then_some(version))
-        {
+        if let Some(version) = too_new.or((version.split('.').next() != Some("2")).then_some(version)) {
             let version = quoted(&version);
-            return Err(unsupported(format_args!(
-                "this is glTF {}; only glTF 2.0 is read",
-                version.trim_matches('"')
-            )));
+            return Err(unsupported(format_args!("this is glTF {}; only glTF 2.0 is read", version.trim_matches('"'))));
         }
 
         let unknown = |name: &&String| !EXTENSIONS.contains(&name.as_str());
-        let missing: Vec<_> = self
-            .extensions_required
-            .iter()
-            .filter(unknown)
-            .take(16)
-            .map(|name| quoted(name))
-            .collect();
+        let missing: Vec<_> =
+            self.extensions_required.iter().filter(unknown).take(16).map(|name| quoted(name)).collect();
         if !missing.is_empty() {
             return Err(unsupported(format_args!(
                 "it requires an extension that is not supported: {}; export it without",
@@ -150,10 +130,7 @@ impl Header {
             )));
         }
         for name in self.extensions_used.iter().filter(unknown) {
-            job.warn(format_args!(
-                "the extension {} is not supported and is ignored",
-                quoted(name)
-            ));
+            job.warn(format_args!("the extension {} is not supported and is ignored", quoted(name)));
         }
         Ok(())
     }
@@ -161,35 +138,23 @@ impl Header {
 
 fn json_error(error: json::Error, text: &str) -> ModelError {
     if error.is_eof() {
-        return invalid(format_args!(
-            "the JSON is truncated at line {}",
-            error.line()
-        ));
+        return invalid(format_args!("the JSON is truncated at line {}", error.line()));
     }
     // The parser's message can quote a string of any length from the file.
     let message = error.to_string();
-    let what = message
-        .rsplit_once(" at line ")
-        .map_or(&*message, |(what, _)| what);
+    let what = message.rsplit_once(" at line ").map_or(&*message, |(what, _)| what);
     let what = &what[..what.floor_char_boundary(300)];
     let (line, column) = (error.line(), error.column());
     let row = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
-    let near = row
-        [row.floor_char_boundary(column.saturating_sub(30))..row.floor_char_boundary(column + 15)]
-        .trim();
-    invalid(format_args!(
-        "the JSON is not valid glTF at line {line}, column {column}, near {}: {what}",
-        quoted(near)
-    ))
+    let near = row[row.floor_char_boundary(column.saturating_sub(30))..row.floor_char_boundary(column + 15)].trim();
+    invalid(format_args!("the JSON is not valid glTF at line {line}, column {column}, near {}: {what}", quoted(near)))
 }
 
 /// The value of a property that has a fixed set of them.
 pub(super) fn known<T: Copy>(value: &Checked<T>, property: &str) -> Result<T> {
     match value {
         Checked::Valid(value) => Ok(*value),
-        Checked::Invalid => Err(invalid(format_args!(
-            "its {property} is not one that glTF defines"
-        ))),
+        Checked::Invalid => Err(invalid(format_args!("its {property} is not one that glTF defines"))),
     }
 }
 
@@ -220,20 +185,8 @@ impl Census {
 
 /// The stretches of JSON text between its strings.
 fn outside_strings(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let next_quote = |from: usize| {
-        text.get(from..)
-            .and_then(|rest| rest.find('"'))
-            .map_or(text.len(), |at| from + at)
-    };
-    let escaped = move |at: usize| {
-        text[..at]
-            .bytes()
-            .rev()
-            .take_while(|&byte| byte == b'\\')
-            .count()
-            % 2
-            == 1
-    };
+    let next_quote = |from: usize| text.get(from..).and_then(|rest| rest.find('"')).map_or(text.len(), |at| from + at);
+    let escaped = move |at: usize| text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
     let mut start = 0;
     std::iter::from_fn(move || {
         let stretch = (start < text.len()).then(|| start..next_quote(start))?;

@@ -49,34 +49,25 @@ impl<'a> Geometry<'a> {
         let required = |index, name: &str, shapes: &[Type]| -> Result<Accessor<'a>> {
             let accessor = Accessor::get(all, index, name, shapes)?;
             let (count, vertices) = (accessor.count, positions.count);
-            ensure!(
-                count == vertices,
-                "{name}: accessor {index} has {count} elements for {vertices} vertices"
-            );
+            ensure!(count == vertices, "{name}: accessor {index} has {count} elements for {vertices} vertices");
             Ok(accessor)
         };
-        let optional = |index: Option<usize>, name, shapes: &[Type]| {
-            index.map(|index| required(index, name, shapes)).transpose()
-        };
+        let optional =
+            |index: Option<usize>, name, shapes: &[Type]| index.map(|index| required(index, name, shapes)).transpose();
         let uvs = |set: usize| optional(sources.uvs[set], "TEXCOORD", &[Type::Vec2]);
         let offsets = |index| optional(index, "a morph target", &[Type::Vec3]);
 
         let normals = optional(sources.normals, "NORMAL", &[Type::Vec3])?;
         // The specification has tangents ignored where normals are absent.
-        let tangents = optional(sources.tangents, "TANGENT", &[Type::Vec4, Type::Vec3])?
-            .filter(|_| normals.is_some());
+        let tangents = optional(sources.tangents, "TANGENT", &[Type::Vec4, Type::Vec3])?.filter(|_| normals.is_some());
         let geometry = Self {
             mode,
-            indices: sources
-                .indices
-                .map(|index| Accessor::get(all, index, "indices", &[Type::Scalar]))
-                .transpose()?,
+            indices: sources.indices.map(|index| Accessor::get(all, index, "indices", &[Type::Scalar])).transpose()?,
             positions,
             normals,
             tangents,
             uvs: [uvs(0)?, uvs(1)?],
-            colors: optional(sources.colors, "COLOR_0", &[Type::Vec4, Type::Vec3])?
-                .map(Accessor::normalized),
+            colors: optional(sources.colors, "COLOR_0", &[Type::Vec4, Type::Vec3])?.map(Accessor::normalized),
             influences: (sources.influences.iter())
                 .map(|&(joints, weights)| {
                     let weights = required(weights, "WEIGHTS", &[Type::Vec4])?.normalized();
@@ -85,11 +76,7 @@ impl<'a> Geometry<'a> {
                 .collect::<Result<_>>()?,
             targets: (sources.targets.iter())
                 .map(|&[position, normal, tangent]| {
-                    Ok([
-                        offsets(position)?,
-                        normals.and(offsets(normal)?),
-                        tangents.and(offsets(tangent)?),
-                    ])
+                    Ok([offsets(position)?, normals.and(offsets(normal)?), tangents.and(offsets(tangent)?)])
                 })
                 .collect::<Result<_>>()?,
             generate_tangents: sources.normal_map.filter(|_| tangents.is_none()),
@@ -141,39 +128,24 @@ impl<'a> Geometry<'a> {
             + 8 * self.uvs.iter().flatten().count()
             + 16 * usize::from(self.colors.is_some())
             + 24 * self.influences.len();
-        total([
-            vertices.saturating_mul(vertex_bytes as u64),
-            self.list_length() * 4,
-        ])
+        total([vertices.saturating_mul(vertex_bytes as u64), self.list_length() * 4])
     }
 
     /// What is needed beyond [`bytes`](Self::bytes) while it is read.
     pub fn scratch_bytes(&self) -> u64 {
-        self.list_length()
-            * if self.generate_tangents.is_some() {
-                TANGENT_SCRATCH_BYTES
-            } else {
-                16
-            }
+        self.list_length() * if self.generate_tangents.is_some() { TANGENT_SCRATCH_BYTES } else { 16 }
     }
 
     pub fn read(&self, warn: &mut dyn FnMut(&str)) -> Result<MeshData> {
         let mut indices = self.read_list()?;
-        if matches!(self.mode, Mode::Lines | Mode::Triangles) && indices.len() < self.index_count()
-        {
+        if matches!(self.mode, Mode::Lines | Mode::Triangles) && indices.len() < self.index_count() {
             warn("its last line or triangle is incomplete and is left out");
         }
         let vertices = self.used_vertices(&mut indices);
-        let positions = vertices
-            .iter()
-            .map(|&vertex| self.positions.read(vertex as usize).into())
-            .collect();
+        let positions = vertices.iter().map(|&vertex| self.positions.read(vertex as usize).into()).collect();
         let mut mesh = MeshData::indexed(self.topology(), positions, indices)?;
 
-        let mut reader = Reader {
-            vertices,
-            repaired: false,
-        };
+        let mut reader = Reader { vertices, repaired: false };
         if let Some(normals) = &self.normals {
             mesh = mesh.with_normals(reader.read::<3, Vec3>(normals))?;
         }
@@ -193,16 +165,9 @@ impl<'a> Geometry<'a> {
             mesh = mesh.with_skin(joints, weights)?;
         }
         for target in &self.targets {
-            let [positions, normals, tangents] = target.map(|offsets| {
-                offsets
-                    .map(|offsets| reader.read::<3, Vec3>(&offsets))
-                    .unwrap_or_default()
-            });
-            mesh = mesh.with_morph_target(MorphTarget {
-                positions,
-                normals,
-                tangents,
-            })?;
+            let [positions, normals, tangents] =
+                target.map(|offsets| offsets.map(|offsets| reader.read::<3, Vec3>(&offsets)).unwrap_or_default());
+            mesh = mesh.with_morph_target(MorphTarget { positions, normals, tangents })?;
         }
         if reader.repaired {
             warn("attribute values that are not finite are taken as zero");
@@ -232,9 +197,7 @@ impl<'a> Geometry<'a> {
             Mode::TriangleFan => |i, corner| [i + 1, i + 2, 0][corner],
         };
         let corners = self.topology().corners();
-        Ok((0..self.list_length() as usize)
-            .map(|i| order[source(i / corners, i % corners) % order.len()])
-            .collect())
+        Ok((0..self.list_length() as usize).map(|i| order[source(i / corners, i % corners) % order.len()]).collect())
     }
 
     /// The vertices to read. Primitives often take a small part each of one large accessor; then
@@ -252,31 +215,19 @@ impl<'a> Geometry<'a> {
         used
     }
 
-    fn read_influences(
-        &self,
-        vertices: &[u32],
-        warn: &mut dyn FnMut(&str),
-    ) -> (Vec<[u16; 4]>, Vec<Vec4>) {
+    fn read_influences(&self, vertices: &[u32], warn: &mut dyn FnMut(&str)) -> (Vec<[u16; 4]>, Vec<Vec4>) {
         let mut all: Vec<(f32, f32)> = Vec::new();
         let mut dropped = false;
         let strongest = vertices.iter().map(|&vertex| {
             all.clear();
             for (joints, weights) in &self.influences {
-                all.extend(
-                    joints
-                        .read::<4>(vertex as usize)
-                        .into_iter()
-                        .zip(weights.read::<4>(vertex as usize)),
-                );
+                all.extend(joints.read::<4>(vertex as usize).into_iter().zip(weights.read::<4>(vertex as usize)));
             }
             if all.len() > 4 {
                 all.sort_by(|a, b| b.1.total_cmp(&a.1));
                 dropped |= all[4].1 > 0.0;
             }
-            (
-                [0, 1, 2, 3].map(|i| all[i].0 as u16),
-                Vec4::from([0, 1, 2, 3].map(|i| all[i].1)),
-            )
+            ([0, 1, 2, 3].map(|i| all[i].0 as u16), Vec4::from([0, 1, 2, 3].map(|i| all[i].1)))
         });
         let influences = strongest.unzip();
         if dropped {

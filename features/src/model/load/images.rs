@@ -32,13 +32,8 @@ pub(super) fn read(
     let encoded = read_headers(document, views, files, job)?;
     let pixels = || encoded.iter().map(|image| image.pixels);
     // Images can overlap in a buffer, and each then costs its length in time.
-    let borrowed = encoded
-        .iter()
-        .filter(|image| matches!(image.bytes, Cow::Borrowed(_)));
-    let scratch = pixels()
-        .max()
-        .unwrap_or(0)
-        .saturating_mul(SCRATCH_BYTES_PER_PIXEL);
+    let borrowed = encoded.iter().filter(|image| matches!(image.bytes, Cow::Borrowed(_)));
+    let scratch = pixels().max().unwrap_or(0).saturating_mul(SCRATCH_BYTES_PER_PIXEL);
     let scratch = scratch.max(total(borrowed.map(|image| image.bytes.len() as u64)));
     job.spend_with_scratch(total(pixels()).saturating_mul(4), scratch, "the images")?;
 
@@ -47,15 +42,8 @@ pub(super) fn read(
     for (done, image) in encoded.into_iter().enumerate() {
         job.step(Stage::Images, done, count)?;
         match decode::pixels(&image.bytes).map(Arc::new) {
-            Ok(data) => image
-                .users
-                .iter()
-                .for_each(|&user| images[user] = Some(data.clone())),
-            Err(error) => replace(
-                image.users[0],
-                named(error, &document.images[image.users[0]]),
-                job,
-            )?,
+            Ok(data) => image.users.iter().for_each(|&user| images[user] = Some(data.clone())),
+            Err(error) => replace(image.users[0], named(error, &document.images[image.users[0]]), job)?,
         }
     }
     Ok(images)
@@ -67,13 +55,10 @@ fn read_headers<'a>(
     files: &mut Files,
     job: &mut Job,
 ) -> Result<Vec<Encoded<'a>>> {
-    let used: BTreeSet<usize> = (document
-        .materials
-        .iter()
-        .flat_map(materials::texture_indices))
-    .filter_map(|texture| Some(document.textures.get(texture)?.source.value()))
-    .filter(|&image| image < document.images.len())
-    .collect();
+    let used: BTreeSet<usize> = (document.materials.iter().flat_map(materials::texture_indices))
+        .filter_map(|texture| Some(document.textures.get(texture)?.source.value()))
+        .filter(|&image| image < document.images.len())
+        .collect();
     let mut encoded: Vec<Encoded> = Vec::new();
     let mut seen: HashMap<_, Option<usize>> = HashMap::new();
     for index in used {
@@ -81,15 +66,10 @@ fn read_headers<'a>(
         let image = &document.images[index];
         let view = image.buffer_view.map(|view| view.value());
         let place = |error: ModelError| error.at(format_args!("image {index}"));
-        let in_view = view
-            .map(|view| item(views, view, "buffer view"))
-            .transpose()
-            .map_err(place)?;
+        let in_view = view.map(|view| item(views, view, "buffer view")).transpose().map_err(place)?;
         let source = (view, image.uri.as_deref());
         if let Some(&earlier) = seen.get(&source) {
-            earlier
-                .into_iter()
-                .for_each(|earlier| encoded[earlier].users.push(index));
+            earlier.into_iter().for_each(|earlier| encoded[earlier].users.push(index));
             continue;
         }
         let bytes = match (in_view, &image.uri) {
@@ -99,11 +79,7 @@ fn read_headers<'a>(
         };
         let read = bytes.and_then(|bytes| {
             let pixels = count_pixels(&bytes, job).map_err(|error| named(error, image))?;
-            Ok(Encoded {
-                users: vec![index],
-                bytes,
-                pixels,
-            })
+            Ok(Encoded { users: vec![index], bytes, pixels })
         });
         seen.insert(source, read.is_ok().then_some(encoded.len()));
         match read {
@@ -117,23 +93,13 @@ fn read_headers<'a>(
 fn count_pixels(bytes: &[u8], job: &Job) -> Result<u64> {
     let (width, height) = decode::size(bytes)?;
     let pixels = u64::from(width) * u64::from(height);
-    within(
-        width.max(height).into(),
-        "pixels on a side",
-        job.limits.image_side,
-        "image_side",
-    )?;
+    within(width.max(height).into(), "pixels on a side", job.limits.image_side, "image_side")?;
     within(pixels, "pixels", job.limits.image_pixels, "image_pixels")?;
     Ok(pixels)
 }
 
 fn named(error: ModelError, image: &json::Image) -> ModelError {
-    match image
-        .uri
-        .as_ref()
-        .filter(|uri| !uri.starts_with("data:"))
-        .or(image.name.as_ref())
-    {
+    match image.uri.as_ref().filter(|uri| !uri.starts_with("data:")).or(image.name.as_ref()) {
         Some(name) => error.at(quoted(name)),
         None => error,
     }

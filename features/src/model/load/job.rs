@@ -45,13 +45,7 @@ pub(super) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(limits: &'a Limits, progress: &'a Progress) -> Self {
-        Self {
-            limits,
-            progress,
-            spent: 0,
-            probed: PROBE_AHEAD_BYTES,
-            warnings: Vec::new(),
-        }
+        Self { limits, progress, spent: 0, probed: PROBE_AHEAD_BYTES, warnings: Vec::new() }
     }
 
     /// Counts memory that is about to be allocated.
@@ -63,17 +57,10 @@ impl<'a> Job<'a> {
     pub fn spend_with_scratch(&mut self, bytes: u64, scratch: u64, what: &str) -> Result<()> {
         let needed = bytes.saturating_add(scratch);
         let peak = self.spent.saturating_add(needed);
-        within(
-            peak,
-            "bytes of memory",
-            self.limits.memory_bytes,
-            "memory_bytes",
-        )
-        .map_err(|error| error.at(what))?;
+        within(peak, "bytes of memory", self.limits.memory_bytes, "memory_bytes").map_err(|error| error.at(what))?;
         if peak > self.probed {
             if !can_allocate(needed.saturating_add(PROBE_AHEAD_BYTES)) {
-                let cause =
-                    format_args!("{what}: {peak} bytes is more memory than this process can get");
+                let cause = format_args!("{what}: {peak} bytes is more memory than this process can get");
                 return Err(ModelError::new(ModelErrorKind::Limit, cause));
             }
             self.probed = peak.saturating_add(PROBE_AHEAD_BYTES);
@@ -106,14 +93,9 @@ impl<'a> Job<'a> {
             Stage::Animations => (0.95, 1.0),
         };
         let fraction: f64 = start + (end - start) * done as f64 / count as f64;
-        self.progress
-            .fraction
-            .store((fraction as f32).to_bits(), Relaxed);
+        self.progress.fraction.store((fraction as f32).to_bits(), Relaxed);
         if self.progress.cancelled.load(Relaxed) {
-            return Err(ModelError::new(
-                ModelErrorKind::Io,
-                "the load was cancelled",
-            ));
+            return Err(ModelError::new(ModelErrorKind::Io, "the load was cancelled"));
         }
         Ok(())
     }

@@ -12,8 +12,7 @@ use super::each;
 use super::job::Job;
 use crate::model::error::{Result, ensure, invalid, item};
 use crate::model::{
-    AlphaMode, Filter, ImageData, MaterialData, SamplerData, TextureData, TextureSlot, UvSet,
-    UvTransform, Wrap,
+    AlphaMode, Filter, ImageData, MaterialData, SamplerData, TextureData, TextureSlot, UvSet, UvTransform, Wrap,
 };
 
 /// What a texture's `source` is when the file leaves it out.
@@ -39,17 +38,11 @@ fn references(material: &json::Material) -> impl Iterator<Item = Reference> {
             slot,
             texture: info.index.value(),
             tex_coord: info.tex_coord,
-            transform: Ok(info
-                .extensions
-                .as_ref()
-                .and_then(|all| all.texture_transform.clone())),
+            transform: Ok(info.extensions.as_ref().and_then(|all| all.texture_transform.clone())),
         })
     };
     // The gltf crate parses the transform for the other three slots only.
-    let untyped = |slot,
-                   texture: json::Index<json::Texture>,
-                   tex_coord,
-                   transform: Option<&json::Value>| Reference {
+    let untyped = |slot, texture: json::Index<json::Texture>, tex_coord, transform: Option<&json::Value>| Reference {
         slot,
         texture: texture.value(),
         tex_coord,
@@ -63,22 +56,13 @@ fn references(material: &json::Material) -> impl Iterator<Item = Reference> {
     [
         info(TextureSlot::BaseColor, &pbr.base_color_texture),
         material.normal_texture.as_ref().map(|map| {
-            let transform = map
-                .extensions
-                .as_ref()
-                .and_then(|all| all.others.get(TRANSFORM));
+            let transform = map.extensions.as_ref().and_then(|all| all.others.get(TRANSFORM));
             untyped(TextureSlot::Normal, map.index, map.tex_coord, transform)
         }),
-        info(
-            TextureSlot::MetallicRoughness,
-            &pbr.metallic_roughness_texture,
-        ),
+        info(TextureSlot::MetallicRoughness, &pbr.metallic_roughness_texture),
         info(TextureSlot::Emissive, &material.emissive_texture),
         material.occlusion_texture.as_ref().map(|map| {
-            let transform = map
-                .extensions
-                .as_ref()
-                .and_then(|all| all.others.get(TRANSFORM));
+            let transform = map.extensions.as_ref().and_then(|all| all.others.get(TRANSFORM));
             untyped(TextureSlot::Occlusion, map.index, map.tex_coord, transform)
         }),
     ]
@@ -91,11 +75,7 @@ pub(super) fn texture_indices(material: &json::Material) -> impl Iterator<Item =
 }
 
 /// The file's materials, and after them the default one if a primitive needs it.
-pub(super) fn read(
-    document: &Document,
-    images: &[Option<Arc<ImageData>>],
-    job: &mut Job,
-) -> Result<Vec<Material>> {
+pub(super) fn read(document: &Document, images: &[Option<Arc<ImageData>>], job: &mut Job) -> Result<Vec<Material>> {
     let textures = Textures {
         document,
         images,
@@ -108,51 +88,26 @@ pub(super) fn read(
         let mut sets = Vec::new();
         for reference in references(source) {
             let transform = reference.transform?;
-            let set = transform
-                .as_ref()
-                .and_then(|transform| transform.tex_coord)
-                .unwrap_or(reference.tex_coord);
+            let set = transform.as_ref().and_then(|transform| transform.tex_coord).unwrap_or(reference.tex_coord);
             if let Some(texture) = textures.get(reference.texture, reference.slot, job)? {
-                used.push((
-                    reference.slot,
-                    set,
-                    texture.with_transform(uv_transform(transform)?),
-                ));
+                used.push((reference.slot, set, texture.with_transform(uv_transform(transform)?)));
                 if !sets.contains(&set) {
                     sets.push(set);
                 }
             }
         }
         if sets.len() > 2 {
-            job.warn(format_args!(
-                "material {index} uses more than two UV sets; the extra ones read the first"
-            ));
+            job.warn(format_args!("material {index} uses more than two UV sets; the extra ones read the first"));
         }
-        let tex_coords = if sets.iter().all(|&set| set < 2) {
-            [0, 1]
-        } else {
-            [sets[0], *sets.get(1).unwrap_or(&0)]
-        };
+        let tex_coords = if sets.iter().all(|&set| set < 2) { [0, 1] } else { [sets[0], *sets.get(1).unwrap_or(&0)] };
         for (slot, set, texture) in used {
-            let uv_set = if set == tex_coords[1] {
-                UvSet::Second
-            } else {
-                UvSet::First
-            };
+            let uv_set = if set == tex_coords[1] { UvSet::Second } else { UvSet::First };
             data = data.with_texture(slot, texture.with_uv_set(uv_set));
         }
         Ok(Material { data, tex_coords })
     })?;
-    if document
-        .meshes
-        .iter()
-        .flat_map(|mesh| &mesh.primitives)
-        .any(|primitive| primitive.material.is_none())
-    {
-        materials.push(Material {
-            data: MaterialData::default().with_metallic(1.0),
-            tex_coords: [0, 1],
-        });
+    if document.meshes.iter().flat_map(|mesh| &mesh.primitives).any(|primitive| primitive.material.is_none()) {
+        materials.push(Material { data: MaterialData::default().with_metallic(1.0), tex_coords: [0, 1] });
     }
     Ok(materials)
 }
@@ -161,18 +116,12 @@ pub(super) fn read(
 fn factors(source: &json::Material) -> Result<MaterialData> {
     let pbr = &source.pbr_metallic_roughness;
     let extensions = source.extensions.as_ref();
-    let strength = extensions
-        .and_then(|all| all.emissive_strength.as_ref())
-        .map_or(1.0, |it| it.emissive_strength.0);
+    let strength = extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |it| it.emissive_strength.0);
     let alpha_mode = match known(&source.alpha_mode, "alphaMode")? {
         json::material::AlphaMode::Opaque => AlphaMode::Opaque,
-        json::material::AlphaMode::Mask => AlphaMode::Mask(
-            source
-                .alpha_cutoff
-                .unwrap_or_default()
-                .0
-                .clamp(0.0, f32::MAX),
-        ),
+        json::material::AlphaMode::Mask => {
+            AlphaMode::Mask(source.alpha_cutoff.unwrap_or_default().0.clamp(0.0, f32::MAX))
+        }
         json::material::AlphaMode::Blend => AlphaMode::Blend,
     };
     // Exporters wrote emissive factors above one before there was an extension for it.
@@ -186,14 +135,8 @@ fn factors(source: &json::Material) -> Result<MaterialData> {
         .with_double_sided(source.double_sided)
         .with_unlit(extensions.is_some_and(|all| all.unlit.is_some()));
     data.name = source.name.clone().unwrap_or_default();
-    data.normal_scale = source
-        .normal_texture
-        .as_ref()
-        .map_or(1.0, |map| map.scale.clamp(f32::MIN, f32::MAX));
-    data.occlusion_strength = source
-        .occlusion_texture
-        .as_ref()
-        .map_or(1.0, |map| map.strength.0.clamp(0.0, 1.0));
+    data.normal_scale = source.normal_texture.as_ref().map_or(1.0, |map| map.scale.clamp(f32::MIN, f32::MAX));
+    data.occlusion_strength = source.occlusion_texture.as_ref().map_or(1.0, |map| map.strength.0.clamp(0.0, 1.0));
     Ok(data)
 }
 
@@ -201,20 +144,9 @@ fn uv_transform(source: Option<TextureTransform>) -> Result<UvTransform> {
     let Some(source) = source else {
         return Ok(UvTransform::default());
     };
-    let (offset, rotation, scale) = (
-        Vec2::from(source.offset.0),
-        source.rotation.0,
-        Vec2::from(source.scale.0),
-    );
-    ensure!(
-        offset.is_finite() && rotation.is_finite() && scale.is_finite(),
-        "a texture transform is not finite"
-    );
-    Ok(UvTransform {
-        offset,
-        rotation,
-        scale,
-    })
+    let (offset, rotation, scale) = (Vec2::from(source.offset.0), source.rotation.0, Vec2::from(source.scale.0));
+    ensure!(offset.is_finite() && rotation.is_finite() && scale.is_finite(), "a texture transform is not finite");
+    Ok(UvTransform { offset, rotation, scale })
 }
 
 struct Textures<'a> {
@@ -228,18 +160,10 @@ impl Textures<'_> {
     fn get(&self, index: usize, slot: TextureSlot, job: &mut Job) -> Result<Option<TextureData>> {
         let texture = item(&self.document.textures, index, "texture")?;
         let place = |error: crate::model::ModelError| error.at(format_args!("texture {index}"));
-        let sampler = texture
-            .sampler
-            .map(|sampler| item(&self.document.samplers, sampler.value(), "sampler"));
-        let sampler = sampler
-            .transpose()
-            .map_err(place)?
-            .map(convert_sampler)
-            .unwrap_or_default();
+        let sampler = texture.sampler.map(|sampler| item(&self.document.samplers, sampler.value(), "sampler"));
+        let sampler = sampler.transpose().map_err(place)?.map(convert_sampler).unwrap_or_default();
         let image = if texture.source.value() == NO_SOURCE {
-            job.warn(format_args!(
-                "texture {index} has no PNG or JPEG image; a placeholder is drawn"
-            ));
+            job.warn(format_args!("texture {index} has no PNG or JPEG image; a placeholder is drawn"));
             &None
         } else {
             item(self.images, texture.source.value(), "image").map_err(place)?
@@ -270,16 +194,6 @@ fn convert_sampler(source: &json::texture::Sampler) -> SamplerData {
         Some(Valid(MinFilter::NearestMipmapLinear)) => (Nearest, Some(Linear)),
         _ => (Linear, Some(Linear)),
     };
-    let mag_filter = if source.mag_filter == Some(Valid(MagFilter::Nearest)) {
-        Nearest
-    } else {
-        Linear
-    };
-    SamplerData {
-        mag_filter,
-        min_filter,
-        mip_filter,
-        wrap_u: wrap(source.wrap_s),
-        wrap_v: wrap(source.wrap_t),
-    }
+    let mag_filter = if source.mag_filter == Some(Valid(MagFilter::Nearest)) { Nearest } else { Linear };
+    SamplerData { mag_filter, min_filter, mip_filter, wrap_u: wrap(source.wrap_s), wrap_v: wrap(source.wrap_t) }
 }

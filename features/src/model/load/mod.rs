@@ -66,10 +66,7 @@ impl Loader {
 
     /// Sets the folder that URIs start from, in place of the one that holds the file.
     pub fn folder(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            folder: Some(folder.into()),
-            ..self
-        }
+        Self { folder: Some(folder.into()), ..self }
     }
 
     /// Refuses URIs that are absolute or leave the asset's folder, by `..` or by a symbolic link.
@@ -88,10 +85,7 @@ impl Loader {
         let progress = Progress::default();
         let mut job = Job::new(&self.limits, &progress);
         let files = Files::new(self.folder.as_deref(), self.confined);
-        let model = self
-            .limits
-            .check_file(bytes.len() as u64)
-            .and_then(|()| read(bytes, files, &mut job));
+        let model = self.limits.check_file(bytes.len() as u64).and_then(|()| read(bytes, files, &mut job));
         finish(name.as_ref(), model)
     }
 
@@ -103,11 +97,7 @@ impl Loader {
     fn load_file(&self, path: &Path, progress: &Progress) -> Result<Model> {
         let mut job = Job::new(&self.limits, progress);
         let files = Files::new(self.folder.as_deref().or(path.parent()), self.confined);
-        finish(
-            path,
-            uri::read_file(path, u64::MAX, &mut job)
-                .and_then(|bytes| read(&bytes, files, &mut job)),
-        )
+        finish(path, uri::read_file(path, u64::MAX, &mut job).and_then(|bytes| read(&bytes, files, &mut job)))
     }
 }
 
@@ -135,10 +125,7 @@ fn read(bytes: &[u8], mut files: Files, job: &mut Job) -> Result<Model> {
     let images = images::read(&document, &views, &mut files, job)?;
     let materials = materials::read(&document, &images, job)?;
     parts.meshes = meshes::read(&document, &accessors, &materials, job)?;
-    parts.materials = materials
-        .into_iter()
-        .map(|material| material.data)
-        .collect();
+    parts.materials = materials.into_iter().map(|material| material.data).collect();
 
     nodes::read_instances(&document, &accessors, &mut parts, job)?;
     parts.skins = animations::read_skins(&document, &accessors, job)?;
@@ -150,30 +137,15 @@ fn read(bytes: &[u8], mut files: Files, job: &mut Job) -> Result<Model> {
 }
 
 /// Converts each item of one of the file's lists, and names the one that fails.
-fn each<'a, T, U>(
-    what: &str,
-    items: &'a [T],
-    mut convert: impl FnMut(usize, &'a T) -> Result<U>,
-) -> Result<Vec<U>> {
+fn each<'a, T, U>(what: &str, items: &'a [T], mut convert: impl FnMut(usize, &'a T) -> Result<U>) -> Result<Vec<U>> {
     (items.iter().enumerate())
-        .map(|(index, item)| {
-            convert(index, item).map_err(|error| error.at(format_args!("{what} {index}")))
-        })
+        .map(|(index, item)| convert(index, item).map_err(|error| error.at(format_args!("{what} {index}"))))
         .collect()
 }
 
 /// Text from the file, cut to a length that suits a message and without control characters.
 fn quoted(text: &str) -> String {
-    let mut chars = text.chars().map(|c| {
-        if c.is_control() {
-            char::REPLACEMENT_CHARACTER
-        } else {
-            c
-        }
-    });
+    let mut chars = text.chars().map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
     let start: String = chars.by_ref().take(200).collect();
-    format!(
-        "\"{start}{}\"",
-        if chars.next().is_some() { "..." } else { "" }
-    )
+    format!("\"{start}{}\"", if chars.next().is_some() { "..." } else { "" })
 }

@@ -16,42 +16,20 @@ use crate::model::scene::unit_rotation;
 use crate::model::{Camera, Light, LightKind, Mesh, ModelParts, Node, Projection, Scene};
 
 /// Reads what needs no buffer, so that a bad hierarchy is refused before the slow stages.
-pub(super) fn read_hierarchy(
-    document: &Document,
-    parts: &mut ModelParts,
-    job: &mut Job,
-) -> Result<()> {
+pub(super) fn read_hierarchy(document: &Document, parts: &mut ModelParts, job: &mut Job) -> Result<()> {
     parts.nodes = document.nodes.iter().map(node).collect();
     let depth = Hierarchy::new(&parts.nodes)?.depth as u64;
-    within(
-        depth,
-        "levels of nodes",
-        job.limits.hierarchy_depth,
-        "hierarchy_depth",
-    )?;
+    within(depth, "levels of nodes", job.limits.hierarchy_depth, "hierarchy_depth")?;
     parts.default_scene = document.scene;
     parts.scenes = (document.scenes.iter())
-        .map(|scene| Scene {
-            name: scene.name.clone().unwrap_or_default(),
-            roots: scene.nodes.clone(),
-        })
+        .map(|scene| Scene { name: scene.name.clone().unwrap_or_default(), roots: scene.nodes.clone() })
         .collect();
     parts.cameras = each("camera", &document.cameras, |index, source| {
         let projection = projection(source)?.unwrap_or_else(|| {
-            job.warn(format_args!(
-                "camera {index} has a lens that shows nothing; a usual one takes its place"
-            ));
-            Projection::Perspective {
-                fov_y: FRAC_PI_4,
-                aspect: None,
-                near: 0.1,
-                far: None,
-            }
+            job.warn(format_args!("camera {index} has a lens that shows nothing; a usual one takes its place"));
+            Projection::Perspective { fov_y: FRAC_PI_4, aspect: None, near: 0.1, far: None }
         });
-        Ok(Camera {
-            name: source.name.clone().unwrap_or_default(),
-            projection,
-        })
+        Ok(Camera { name: source.name.clone().unwrap_or_default(), projection })
     })?;
     if let Some(punctual) = &document.extensions.khr_lights_punctual {
         parts.lights = each("light", &punctual.lights, |_, source| light(source))?;
@@ -60,29 +38,15 @@ pub(super) fn read_hierarchy(
 }
 
 fn node(source: &json::Node) -> Node {
-    let light = source
-        .extensions
-        .as_ref()
-        .and_then(|all| all.khr_lights_punctual.as_ref());
+    let light = source.extensions.as_ref().and_then(|all| all.khr_lights_punctual.as_ref());
     Node {
         name: source.name.clone().unwrap_or_default(),
-        children: source
-            .children
-            .iter()
-            .flatten()
-            .map(json::Index::value)
-            .collect(),
+        children: source.children.iter().flatten().map(json::Index::value).collect(),
         translation: source.translation.map_or(Vec3::ZERO, Vec3::from),
-        rotation: source
-            .rotation
-            .map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0)),
+        rotation: source.rotation.map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0)),
         scale: source.scale.map_or(Vec3::ONE, Vec3::from),
         // Some exporters write an identity matrix beside the real translation, rotation and scale.
-        matrix: source
-            .matrix
-            .as_ref()
-            .map(Mat4::from_cols_array)
-            .filter(|&matrix| matrix != Mat4::IDENTITY),
+        matrix: source.matrix.as_ref().map(Mat4::from_cols_array).filter(|&matrix| matrix != Mat4::IDENTITY),
         mesh: source.mesh.map(|mesh| mesh.value()),
         skin: source.skin.map(|skin| skin.value()),
         camera: source.camera.map(|camera| camera.value()),
@@ -97,31 +61,15 @@ fn projection(camera: &json::Camera) -> Result<Option<Projection>> {
     let positive = |value: f32| value.is_normal() && value > 0.0;
     Ok(match known(&camera.type_, "type")? {
         json::camera::Type::Perspective => camera.perspective.as_ref().and_then(|lens| {
-            let (fov_y, near, far) = (
-                lens.yfov,
-                lens.znear,
-                lens.zfar.filter(|&far| far != f32::INFINITY),
-            );
+            let (fov_y, near, far) = (lens.yfov, lens.znear, lens.zfar.filter(|&far| far != f32::INFINITY));
             let aspect = lens.aspect_ratio.filter(|&aspect| positive(aspect));
-            let usable =
-                positive(fov_y) && fov_y < PI && positive(near) && far.is_none_or(|far| far > near);
-            usable.then_some(Projection::Perspective {
-                fov_y,
-                aspect,
-                near,
-                far,
-            })
+            let usable = positive(fov_y) && fov_y < PI && positive(near) && far.is_none_or(|far| far > near);
+            usable.then_some(Projection::Perspective { fov_y, aspect, near, far })
         }),
         json::camera::Type::Orthographic => camera.orthographic.as_ref().and_then(|lens| {
-            let (half_width, half_height, near, far) =
-                (lens.xmag, lens.ymag, lens.znear, lens.zfar);
+            let (half_width, half_height, near, far) = (lens.xmag, lens.ymag, lens.znear, lens.zfar);
             let usable = half_width.is_normal() && half_height.is_normal() && positive(far - near);
-            usable.then_some(Projection::Orthographic {
-                half_width,
-                half_height,
-                near,
-                far,
-            })
+            usable.then_some(Projection::Orthographic { half_width, half_height, near, far })
         }),
     })
 }
@@ -132,16 +80,9 @@ fn light(source: &punctual::Light) -> Result<Light> {
         punctual::Type::Point => LightKind::Point,
         punctual::Type::Spot => {
             let spot = source.spot.as_ref();
-            let outer_angle = spot
-                .map_or(FRAC_PI_4, |spot| spot.outer_cone_angle)
-                .clamp(0.0, FRAC_PI_2);
-            let inner_angle = spot
-                .map_or(0.0, |spot| spot.inner_cone_angle)
-                .clamp(0.0, outer_angle);
-            LightKind::Spot {
-                inner_angle,
-                outer_angle,
-            }
+            let outer_angle = spot.map_or(FRAC_PI_4, |spot| spot.outer_cone_angle).clamp(0.0, FRAC_PI_2);
+            let inner_angle = spot.map_or(0.0, |spot| spot.inner_cone_angle).clamp(0.0, outer_angle);
+            LightKind::Spot { inner_angle, outer_angle }
         }
     };
     Ok(Light {
@@ -149,9 +90,7 @@ fn light(source: &punctual::Light) -> Result<Light> {
         kind,
         color: Vec3::from(source.color).clamp(Vec3::ZERO, Vec3::MAX),
         intensity: source.intensity.clamp(0.0, f32::MAX),
-        range: source
-            .range
-            .filter(|&range| range > 0.0 && range.is_finite()),
+        range: source.range.filter(|&range| range > 0.0 && range.is_finite()),
     })
 }
 
@@ -167,31 +106,17 @@ struct Instancing<'a> {
 impl<'a> Instancing<'a> {
     fn plan(node: &json::Node, all: &[Accessor<'a>]) -> Result<Self> {
         let mut plan = Self::default();
-        let extension = node
-            .extensions
-            .as_ref()
-            .and_then(|all| all.others.get("EXT_mesh_gpu_instancing"));
-        let attributes = extension
-            .filter(|_| node.mesh.is_some())
-            .and_then(|it| it.get("attributes")?.as_object());
+        let extension = node.extensions.as_ref().and_then(|all| all.others.get("EXT_mesh_gpu_instancing"));
+        let attributes = extension.filter(|_| node.mesh.is_some()).and_then(|it| it.get("attributes")?.as_object());
         for (name, index) in attributes.into_iter().flatten() {
-            let index = index
-                .as_f64()
-                .filter(|&index| index == f64::from(index as u32));
-            let index = index
-                .ok_or_else(|| invalid("an instance attribute is not the index of an accessor"))?
-                as usize;
+            let index = index.as_f64().filter(|&index| index == f64::from(index as u32));
+            let index = index.ok_or_else(|| invalid("an instance attribute is not the index of an accessor"))? as usize;
             let count = item(all, index, "accessor")?.count;
             ensure!(count > 0, "an instance attribute is empty");
-            ensure!(
-                plan.count == 0 || plan.count == count,
-                "its instance attributes differ in length"
-            );
+            ensure!(plan.count == 0 || plan.count == count, "its instance attributes differ in length");
             plan.count = count;
             match name.as_str() {
-                "TRANSLATION" => {
-                    plan.translation = Some(Accessor::get(all, index, name, &[Type::Vec3])?)
-                }
+                "TRANSLATION" => plan.translation = Some(Accessor::get(all, index, name, &[Type::Vec3])?),
                 "ROTATION" => plan.rotation = Some(Accessor::get(all, index, name, &[Type::Vec4])?),
                 "SCALE" => plan.scale = Some(Accessor::get(all, index, name, &[Type::Vec3])?),
                 _ => {}
@@ -202,14 +127,9 @@ impl<'a> Instancing<'a> {
 
     fn matrix(&self, instance: usize) -> Mat4 {
         Mat4::from_scale_rotation_translation(
-            self.scale
-                .map_or(Vec3::ONE, |scale| scale.read(instance).into()),
-            unit_rotation(
-                self.rotation
-                    .map_or(Vec4::W, |rotation| rotation.read(instance).into()),
-            ),
-            self.translation
-                .map_or(Vec3::ZERO, |translation| translation.read(instance).into()),
+            self.scale.map_or(Vec3::ONE, |scale| scale.read(instance).into()),
+            unit_rotation(self.rotation.map_or(Vec4::W, |rotation| rotation.read(instance).into())),
+            self.translation.map_or(Vec3::ZERO, |translation| translation.read(instance).into()),
         )
     }
 }
@@ -228,9 +148,7 @@ impl Cost {
         Self {
             primitives: mesh.primitives.len() as u64,
             indices: total(data().map(|data| data.indices().len() as u64)),
-            deformers: total(
-                data().map(|data| (data.joint_count() + data.morph_targets().len()) as u64),
-            ),
+            deformers: total(data().map(|data| (data.joint_count() + data.morph_targets().len()) as u64)),
         }
     }
 }
@@ -245,47 +163,19 @@ pub(super) fn read_instances(
     const MATRIX_BYTES: u64 = size_of::<Mat4>() as u64;
     let costs: Vec<Cost> = parts.meshes.iter().map(Cost::of).collect();
     let plans = each("node", &document.nodes, |_, node| {
-        let cost = node
-            .mesh
-            .map(|mesh| item(&costs, mesh.value(), "mesh"))
-            .transpose()?;
-        Ok((
-            Instancing::plan(node, accessors)?,
-            cost.copied().unwrap_or_default(),
-        ))
+        let cost = node.mesh.map(|mesh| item(&costs, mesh.value(), "mesh")).transpose()?;
+        Ok((Instancing::plan(node, accessors)?, cost.copied().unwrap_or_default()))
     })?;
-    let placed =
-        |amount: fn(&Cost) -> u64| {
-            total(plans.iter().map(|(instancing, cost)| {
-                amount(cost).saturating_mul(instancing.count.max(1) as u64)
-            }))
-        };
+    let placed = |amount: fn(&Cost) -> u64| {
+        total(plans.iter().map(|(instancing, cost)| amount(cost).saturating_mul(instancing.count.max(1) as u64)))
+    };
     let limits = job.limits;
-    within(
-        placed(|cost| cost.primitives),
-        "placed primitives",
-        limits.placed_primitives,
-        "placed_primitives",
-    )?;
-    within(
-        placed(|cost| cost.indices),
-        "placed indices",
-        limits.placed_indices,
-        "placed_indices",
-    )?;
-    let matrices = total(
-        plans
-            .iter()
-            .map(|(instancing, cost)| total([instancing.count as u64, cost.deformers])),
-    );
-    job.spend(
-        matrices.saturating_mul(MATRIX_BYTES),
-        "the instances, joints and morph weights of the nodes",
-    )?;
+    within(placed(|cost| cost.primitives), "placed primitives", limits.placed_primitives, "placed_primitives")?;
+    within(placed(|cost| cost.indices), "placed indices", limits.placed_indices, "placed_indices")?;
+    let matrices = total(plans.iter().map(|(instancing, cost)| total([instancing.count as u64, cost.deformers])));
+    job.spend(matrices.saturating_mul(MATRIX_BYTES), "the instances, joints and morph weights of the nodes")?;
     for (node, (instancing, _)) in parts.nodes.iter_mut().zip(&plans) {
-        node.instances = (0..instancing.count)
-            .map(|instance| instancing.matrix(instance))
-            .collect();
+        node.instances = (0..instancing.count).map(|instance| instancing.matrix(instance)).collect();
     }
     Ok(())
 }

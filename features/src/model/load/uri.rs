@@ -35,18 +35,8 @@ pub(super) struct Files<'a> {
 
 impl<'a> Files<'a> {
     pub fn new(folder: Option<&'a Path>, confined: bool) -> Self {
-        let folder = folder.map(|folder| {
-            if folder.as_os_str().is_empty() {
-                Path::new(".")
-            } else {
-                folder
-            }
-        });
-        Self {
-            folder,
-            confined,
-            listings: HashMap::new(),
-        }
+        let folder = folder.map(|folder| if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+        Self { folder, confined, listings: HashMap::new() }
     }
 
     /// Of a file, no more than the first `wanted` bytes are read.
@@ -54,23 +44,18 @@ impl<'a> Files<'a> {
         if let Some(data) = strip_scheme(uri, "data:") {
             return read_data(data, job);
         }
-        self.find(uri)
-            .and_then(|path| read_file(&path, wanted, job))
-            .map_err(|error| error.at(quoted(uri)))
+        self.find(uri).and_then(|path| read_file(&path, wanted, job)).map_err(|error| error.at(quoted(uri)))
     }
 
     fn find(&mut self, uri: &str) -> Result<PathBuf> {
         let written = local_path(uri)?;
-        let decoded = percent_decode_str(&written)
-            .decode_utf8()
-            .map_or(written.clone(), |path| path.replace('\\', "/"));
+        let decoded =
+            percent_decode_str(&written).decode_utf8().map_or(written.clone(), |path| path.replace('\\', "/"));
         // On Windows such a path names another machine.
         if decoded.starts_with("//") {
             return Err(remote());
         }
-        let folder = self
-            .folder
-            .ok_or_else(|| io_error("a model in memory needs Loader::folder to read files"))?;
+        let folder = self.folder.ok_or_else(|| io_error("a model in memory needs Loader::folder to read files"))?;
         // Judged before touching the disk, so that the answer says nothing of what lies outside.
         if self.confined && (leaves_folder(&decoded) || leaves_folder(&written)) {
             return Err(outside());
@@ -86,11 +71,7 @@ impl<'a> Files<'a> {
             return Ok(path);
         }
         let real = path.canonicalize().map_err(unreadable)?;
-        if real.starts_with(folder.canonicalize().map_err(unreadable)?) {
-            Ok(real)
-        } else {
-            Err(outside())
-        }
+        if real.starts_with(folder.canonicalize().map_err(unreadable)?) { Ok(real) } else { Err(outside()) }
     }
 
     fn find_ignoring_case(&mut self, folder: &Path, relative: &str) -> Option<PathBuf> {
@@ -98,10 +79,7 @@ impl<'a> Files<'a> {
         for part in Path::new(relative).components() {
             match part {
                 Component::Normal(name) if !path.join(name).exists() => {
-                    let listing = self
-                        .listings
-                        .entry(path.canonicalize().ok()?)
-                        .or_insert_with(|| list(&path));
+                    let listing = self.listings.entry(path.canonicalize().ok()?).or_insert_with(|| list(&path));
                     path.push(listing.get(&name.to_str()?.to_lowercase())?.as_ref()?);
                 }
                 part => path.push(part),
@@ -113,16 +91,8 @@ impl<'a> Files<'a> {
 
 fn list(folder: &Path) -> HashMap<String, Option<OsString>> {
     let mut names = HashMap::new();
-    for name in fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name())
-    {
-        names
-            .entry(name.to_string_lossy().to_lowercase())
-            .and_modify(|name| *name = None)
-            .or_insert(Some(name));
+    for name in fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()) {
+        names.entry(name.to_string_lossy().to_lowercase()).and_modify(|name| *name = None).or_insert(Some(name));
     }
     names
 }
@@ -139,18 +109,10 @@ fn local_path(uri: &str) -> Result<String> {
     }
     let uri = uri.replace('\\', "/");
     if let Some(path) = strip_scheme(&uri, "file:///") {
-        return Ok(if has_drive(path) {
-            path.into()
-        } else {
-            format!("/{path}")
-        });
+        return Ok(if has_drive(path) { path.into() } else { format!("/{path}") });
     }
     match uri.split_once(':') {
-        Some((scheme, rest))
-            if scheme.len() > 1 && !scheme.contains('/') && rest.starts_with('/') =>
-        {
-            Err(remote())
-        }
+        Some((scheme, rest)) if scheme.len() > 1 && !scheme.contains('/') && rest.starts_with('/') => Err(remote()),
         _ => Ok(uri),
     }
 }
@@ -160,29 +122,21 @@ fn has_drive(path: &str) -> bool {
 }
 
 fn leaves_folder(path: &str) -> bool {
-    let depth = Path::new(path)
-        .components()
-        .try_fold(0usize, |depth, part| match part {
-            Component::Normal(_) => Some(depth + 1),
-            Component::CurDir => Some(depth),
-            Component::ParentDir => depth.checked_sub(1),
-            Component::RootDir | Component::Prefix(_) => None,
-        });
+    let depth = Path::new(path).components().try_fold(0usize, |depth, part| match part {
+        Component::Normal(_) => Some(depth + 1),
+        Component::CurDir => Some(depth),
+        Component::ParentDir => depth.checked_sub(1),
+        Component::RootDir | Component::Prefix(_) => None,
+    });
     depth.is_none() || has_drive(path)
 }
 
 /// The media type is not looked at: exporters get it wrong, and content says more.
 fn read_data(data: &str, job: &mut Job) -> Result<Vec<u8>> {
-    let (header, body) = data
-        .split_once(',')
-        .ok_or_else(|| invalid("its data URI has no comma"))?;
+    let (header, body) = data.split_once(',').ok_or_else(|| invalid("its data URI has no comma"))?;
     job.spend_with_scratch(body.len() as u64, body.len() as u64, "a data URI")?;
     let unescaped = || Cow::from(percent_decode_str(body)).into_owned();
-    if !header
-        .rsplit(';')
-        .next()
-        .is_some_and(|encoding| encoding.trim().eq_ignore_ascii_case("base64"))
-    {
+    if !header.rsplit(';').next().is_some_and(|encoding| encoding.trim().eq_ignore_ascii_case("base64")) {
         return Ok(unescaped());
     }
     let decoded = BASE64.decode(body).or_else(|_| {
@@ -207,9 +161,7 @@ pub(super) fn read_file(path: &Path, wanted: u64, job: &mut Job) -> Result<Vec<u
     let length = metadata.len().min(wanted);
     job.spend(length, "reading it")?;
     let mut bytes = Vec::with_capacity(length as usize);
-    File::open(path)
-        .and_then(|file| file.take(length).read_to_end(&mut bytes))
-        .map_err(unreadable)?;
+    File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(unreadable)?;
     Ok(bytes)
 }
 
@@ -229,8 +181,5 @@ fn remote() -> ModelError {
 }
 
 fn outside() -> ModelError {
-    ModelError::new(
-        ModelErrorKind::OutsideFolder,
-        "the URI leads outside the asset's folder",
-    )
+    ModelError::new(ModelErrorKind::OutsideFolder, "the URI leads outside the asset's folder")
 }

@@ -36,7 +36,9 @@ impl<K: ShaderPass> PassBuilder<'_, K> {
     /// As [`PassBuilder::write`], for a shader that replaces everything, so earlier writes can be culled.
     #[inline]
     pub fn overwrite(self, binding: u32, handle: &mut impl Handle) -> Self {
-        self.step(|open| open.bind_resource(binding, handle, Access::Storage, open.effect_on(handle, Effect::Overwrite), None))
+        self.step(|open| {
+            open.bind_resource(binding, handle, Access::Storage, open.effect_on(handle, Effect::Overwrite), None)
+        })
     }
 
     /// Binds a sampler by itself.
@@ -81,7 +83,9 @@ impl OpenPass<'_> {
     #[inline]
     pub fn effect_on(&self, handle: &impl Handle, effect: Effect) -> Effect {
         let declared = &self.graph.declared;
-        let (Effect::Overwrite, Bound::Buffer { size, .. }, Ok(index)) = (effect, handle.bound(None), declared.index_of(handle.id())) else {
+        let (Effect::Overwrite, Bound::Buffer { size, .. }, Ok(index)) =
+            (effect, handle.bound(None), declared.index_of(handle.id()))
+        else {
             return effect;
         };
         let is_whole = match &declared.resources[index as usize].object {
@@ -92,7 +96,14 @@ impl OpenPass<'_> {
     }
 
     #[inline]
-    fn bind_resource(&mut self, number: u32, handle: &impl Handle, access: Access, effect: Effect, sampler: Option<SamplerDesc>) -> Result {
+    fn bind_resource(
+        &mut self,
+        number: u32,
+        handle: &impl Handle,
+        access: Access,
+        effect: Effect,
+        sampler: Option<SamplerDesc>,
+    ) -> Result {
         let was_written = self.access(handle.id(), handle.subresources(), access, effect)?;
         let bound = handle.bound(sampler);
         if let (Bound::Buffer { .. }, Effect::Read, Some(usage)) = (bound, effect, self.uses().last_mut()) {
@@ -128,10 +139,19 @@ impl OpenPass<'_> {
                 Bound::Image { resource, view_type, sampler, .. } => {
                     *view_type = shader.view_type.unwrap_or(*view_type);
                     let is_sampled = shader.kind == Kind::SAMPLED_IMAGE;
-                    (*resource, is_sampled || shader.kind == if sampler.is_some() { Kind::COMBINED_IMAGE_SAMPLER } else { Kind::STORAGE_IMAGE })
+                    (
+                        *resource,
+                        is_sampled
+                            || shader.kind
+                                == if sampler.is_some() { Kind::COMBINED_IMAGE_SAMPLER } else { Kind::STORAGE_IMAGE },
+                    )
                 }
-                Bound::Buffer { resource, .. } => (*resource, matches!(shader.kind, Kind::UNIFORM_BUFFER | Kind::STORAGE_BUFFER)),
-                Bound::Ring(_) if shader.writes => return Err(mismatch(format_args!("is written by the shader, but is bound to read-only data"))),
+                Bound::Buffer { resource, .. } => {
+                    (*resource, matches!(shader.kind, Kind::UNIFORM_BUFFER | Kind::STORAGE_BUFFER))
+                }
+                Bound::Ring(_) if shader.writes => {
+                    return Err(mismatch(format_args!("is written by the shader, but is bound to read-only data")));
+                }
                 Bound::Ring(_) | Bound::Sampler(_) => continue,
             };
             let was_written = binding.was_written;

@@ -38,7 +38,10 @@ impl Closures {
     }
 
     pub fn store<F: Fn(&mut Pass<'_>) -> Result + Send + Sync + 'static>(&mut self, closure: F) -> Stored {
-        Stored { place: self.put(closure), call: |closures, place, pass| closures.get::<F>(place).map_or(Ok(()), |closure| closure(pass)) }
+        Stored {
+            place: self.put(closure),
+            call: |closures, place, pass| closures.get::<F>(place).map_or(Ok(()), |closure| closure(pass)),
+        }
     }
 
     pub fn call(&self, stored: &Stored, pass: &mut Pass<'_>) -> Result {

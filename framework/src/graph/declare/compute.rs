@@ -22,7 +22,10 @@ impl PassBuilder<'_, Compute> {
     /// Ends the pass with a dispatch of enough workgroups for this many invocations.
     #[inline]
     pub fn dispatch_threads<'a>(self, pipeline: impl Into<ComputeDesc<'a>>, threads: [u32; 3]) {
-        self.end(&pipeline.into(), |pipeline, size| Action::Dispatch { pipeline, groups: std::array::from_fn(|axis| threads[axis].div_ceil(size[axis])) });
+        self.end(&pipeline.into(), |pipeline, size| Action::Dispatch {
+            pipeline,
+            groups: std::array::from_fn(|axis| threads[axis].div_ceil(size[axis])),
+        });
     }
 
     /// Ends the pass with a dispatch of at least one invocation for each texel of an image's area,

@@ -33,7 +33,12 @@ pub(crate) struct ListRef {
 impl FrameView {
     /// Everything that features submitted to phase `P` of this view, for [`PassBuilder::draws`].
     pub fn draw_list<P: Phase>(&self) -> DrawList<'_> {
-        DrawList { view: self, phase: (TypeId::of::<P>(), std::any::type_name::<P>()), features: self.feature_mask(), filter: None }
+        DrawList {
+            view: self,
+            phase: (TypeId::of::<P>(), std::any::type_name::<P>()),
+            features: self.feature_mask(),
+            filter: None,
+        }
     }
 }
 
@@ -77,8 +82,18 @@ impl Graph {
 
     fn add_draw_read(&mut self, phase: Option<TypeId>, handle: &impl Handle, access: Access, stages: ShaderStages) {
         match self.feature {
-            Some(feature) => self.draw_reads.push(DrawRead { feature, phase, id: *handle.id(), range: handle.subresources(), access, stages }),
-            None => self.fail(Error::misuse(format_args!("only `Feature::passes` can say that a write job reads {:?}", handle.id()))),
+            Some(feature) => self.draw_reads.push(DrawRead {
+                feature,
+                phase,
+                id: *handle.id(),
+                range: handle.subresources(),
+                access,
+                stages,
+            }),
+            None => self.fail(Error::misuse(format_args!(
+                "only `Feature::passes` can say that a write job reads {:?}",
+                handle.id()
+            ))),
         }
     }
 }
@@ -103,7 +118,8 @@ impl PassBuilder<'_, Raster> {
                 if features & (1 << feature) != 0 && phase.is_none_or(|phase| phase == list.phase.0) {
                     open.shader_stages = stages.flags();
                     let name = list.view.registry().feature_name(feature);
-                    open.access(&id, range, access, Effect::Read).map_err(|error| error.context(format_args!("drawing feature `{name}`")))?;
+                    open.access(&id, range, access, Effect::Read)
+                        .map_err(|error| error.context(format_args!("drawing feature `{name}`")))?;
                 }
             }
             open.shader_stages = own_stages;

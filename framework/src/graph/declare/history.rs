@@ -65,8 +65,14 @@ struct Entry {
 
 impl Graph {
     /// The history of an image, keyed by the type `K` and by `scope`.
-    pub fn history<K: 'static>(&mut self, name: &str, scope: impl Into<HistoryScope>, desc: ImageDesc) -> History<ImageHandle> {
-        let create = |device: &Device| device.create_image(name, &with_storage_if_supported(device, desc)).map(Object::Image);
+    pub fn history<K: 'static>(
+        &mut self,
+        name: &str,
+        scope: impl Into<HistoryScope>,
+        desc: ImageDesc,
+    ) -> History<ImageHandle> {
+        let create =
+            |device: &Device| device.create_image(name, &with_storage_if_supported(device, desc)).map(Object::Image);
         self.keep::<K, _>(scope.into(), Shape::Image(desc.shape()), create, |graph, object, scale| match object {
             Some(Object::Image(image)) => {
                 let mut handle = graph.import_as(name, image);
@@ -83,7 +89,12 @@ impl Graph {
     }
 
     /// The history of a buffer, keyed by the type `K` and by `scope`.
-    pub fn buffer_history<K: 'static>(&mut self, name: &str, scope: impl Into<HistoryScope>, size: u64) -> History<BufferHandle> {
+    pub fn buffer_history<K: 'static>(
+        &mut self,
+        name: &str,
+        scope: impl Into<HistoryScope>,
+        size: u64,
+    ) -> History<BufferHandle> {
         let create = |device: &Device| device.create_buffer(name, size).map(Object::Buffer);
         self.keep::<K, _>(scope.into(), Shape::Buffer(size), create, |graph, object, _| {
             let handle = match object {
@@ -105,18 +116,30 @@ impl Graph {
         let key = (TypeId::of::<K>(), scope.owner);
         let entry = match self.histories.entries.remove(&key) {
             Some(entry) if entry.shape == shape => Ok(entry),
-            Some(entry) if entry.current.is_some() => {
-                Err(Error::misuse(format_args!("the history `{}` is asked for with two descriptions in one frame", std::any::type_name::<K>())))
-            }
+            Some(entry) if entry.current.is_some() => Err(Error::misuse(format_args!(
+                "the history `{}` is asked for with two descriptions in one frame",
+                std::any::type_name::<K>()
+            ))),
             _ => create(&self.device).and_then(|first| {
-                Ok(Entry { shape, objects: [first, create(&self.device)?], previous_scale: None, valid: false, asked_in: 0, current: None })
+                Ok(Entry {
+                    shape,
+                    objects: [first, create(&self.device)?],
+                    previous_scale: None,
+                    valid: false,
+                    asked_in: 0,
+                    current: None,
+                })
             }),
         };
         let mut entry = match entry {
             Ok(entry) => entry,
             Err(error) => {
                 self.fail(error);
-                return History { previous: import(self, None, None).0, current: import(self, None, None).0, valid: false };
+                return History {
+                    previous: import(self, None, None).0,
+                    current: import(self, None, None).0,
+                    valid: false,
+                };
             }
         };
         let (previous, _) = import(self, Some(&entry.objects[0]), Some(entry.previous_scale));
@@ -131,7 +154,9 @@ impl Graph {
 
 /// For an image that is made before its uses are known.
 pub(super) fn with_storage_if_supported(device: &Device, desc: ImageDesc) -> ImageDesc {
-    let supported = desc.samples() == 1 && !desc.is_depth() && device.format_features(desc.format()).contains(vk::FormatFeatureFlags::STORAGE_IMAGE);
+    let supported = desc.samples() == 1
+        && !desc.is_depth()
+        && device.format_features(desc.format()).contains(vk::FormatFeatureFlags::STORAGE_IMAGE);
     if supported { desc.with_usage(vk::ImageUsageFlags::STORAGE) } else { desc }
 }
 

@@ -30,11 +30,14 @@ impl Graph {
     pub fn export_image(&mut self, image: &ImageHandle) -> Result<Image> {
         use vk::ImageUsageFlags as Usage;
         let object = self.export(image, |device, name| {
-            let attachment = if image.desc.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT };
+            let attachment =
+                if image.desc.is_depth() { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT };
             let desc = image.desc.with_usage(Usage::SAMPLED | Usage::TRANSFER_SRC | Usage::TRANSFER_DST);
             let desc = with_storage_if_supported(device, desc).shape();
             let drawable = desc.with_usage(attachment);
-            device.place_image(name, if device.image_needs(&drawable).is_ok() { &drawable } else { &desc }, None).map(Object::Image)
+            device
+                .place_image(name, if device.image_needs(&drawable).is_ok() { &drawable } else { &desc }, None)
+                .map(Object::Image)
         })?;
         let Object::Image(image) = object else { unreachable!("an image handle stands for an image") };
         Ok(image)

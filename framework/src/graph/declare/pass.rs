@@ -63,14 +63,23 @@ impl Graph {
     }
 
     #[inline]
-    fn pass<Kind>(&mut self, name: &str, kind: PassKind, shader_stages: vk::PipelineStageFlags2) -> PassBuilder<'_, Kind> {
+    fn pass<Kind>(
+        &mut self,
+        name: &str,
+        kind: PassKind,
+        shader_stages: vk::PipelineStageFlags2,
+    ) -> PassBuilder<'_, Kind> {
         if self.declared.passes.len() >= self.max_passes {
-            self.fail(Error::misuse(format_args!("pass `{name}`: the graph has more than {} passes; see `GraphOptions::max_passes`", self.max_passes)));
+            self.fail(Error::misuse(format_args!(
+                "pass `{name}`: the graph has more than {} passes; see `GraphOptions::max_passes`",
+                self.max_passes
+            )));
             self.declared.clear_passes();
         }
         let name = self.declared.add_name(name);
         self.push_pass(name, kind);
-        let open = OpenPass { graph: self, kind, shader_stages, targets: TargetFormats::default(), covers_attachments: true };
+        let open =
+            OpenPass { graph: self, kind, shader_stages, targets: TargetFormats::default(), covers_attachments: true };
         PassBuilder { open, kind: PhantomData }
     }
 
@@ -126,7 +135,9 @@ impl Graph {
     /// Puts the clears that the last pass needs in front of it.
     #[cold]
     fn insert_due_clears(&mut self) {
-        let (Some(mut node), Some(body)) = (self.declared.structure.passes.pop(), self.declared.passes.pop()) else { return };
+        let (Some(mut node), Some(body)) = (self.declared.structure.passes.pop(), self.declared.passes.pop()) else {
+            return;
+        };
         let first_clear = self.declared.structure.passes.len();
         while let Some((resource, value)) = self.clears_due.pop() {
             self.clear_whole(resource, value);
@@ -175,10 +186,15 @@ impl OpenPass<'_> {
     pub fn access(&mut self, id: &HandleId, range: Subresources, access: Access, effect: Effect) -> Result<bool> {
         let resource = self.graph.declared.index_of(id)?;
         let is_image = self.graph.declared.structure.resources[resource as usize].is_image;
-        let Some((scope, layout)) = access.resolve(self.kind, self.shader_stages, is_image, effect != Effect::Read) else {
-            let (verb, noun) = (if effect == Effect::Read { "read" } else { "write" }, if is_image { "image" } else { "buffer" });
+        let Some((scope, layout)) = access.resolve(self.kind, self.shader_stages, is_image, effect != Effect::Read)
+        else {
+            let (verb, noun) =
+                (if effect == Effect::Read { "read" } else { "write" }, if is_image { "image" } else { "buffer" });
             let name = self.graph.declared.resource_name(resource);
-            return Err(Error::misuse(format_args!("a {:?} pass cannot {verb} {noun} `{name}` as {access:?}", self.kind)));
+            return Err(Error::misuse(format_args!(
+                "a {:?} pass cannot {verb} {noun} `{name}` as {access:?}",
+                self.kind
+            )));
         };
         self.add_use(Use { scope, range, resource, layout, effect, role: Role::Plain })
     }
@@ -191,7 +207,9 @@ impl OpenPass<'_> {
         if !usage.range.is_within(whole) {
             let name = declared.resource_name(usage.resource);
             return Err(match node.is_image {
-                true => Error::misuse(format_args!("the handle of `{name}` asks for mips or layers beyond its {whole}")),
+                true => {
+                    Error::misuse(format_args!("the handle of `{name}` asks for mips or layers beyond its {whole}"))
+                }
                 false => Error::misuse(format_args!("the slice of `{name}` is out of bounds")),
             });
         }
@@ -214,7 +232,10 @@ impl OpenPass<'_> {
         let resource = &mut declared.resources[usage.resource as usize];
         let was_written = resource.written || !resource.starts_empty;
         if !writes && !was_written {
-            return Err(Error::misuse(format_args!("it reads `{}`, which nothing has written", declared.resource_name(usage.resource))));
+            return Err(Error::misuse(format_args!(
+                "it reads `{}`, which nothing has written",
+                declared.resource_name(usage.resource)
+            )));
         }
         resource.written |= writes;
         declared.structure.uses.push(usage);
@@ -276,7 +297,9 @@ impl<Kind> PassBuilder<'_, Kind> {
     }
 
     pub(super) fn declare(self, handle: &impl Handle, access: Access, effect: Effect) -> Self {
-        self.step(|open| open.access(handle.id(), handle.subresources(), access, open.effect_on(handle, effect)).map(drop))
+        self.step(|open| {
+            open.access(handle.id(), handle.subresources(), access, open.effect_on(handle, effect)).map(drop)
+        })
     }
 
     #[inline]

@@ -60,10 +60,23 @@ impl PassBuilder<'_, Raster> {
             let role = match open.uses().iter().rev().map(|usage| usage.role).find(|role| *role != Role::Plain) {
                 Some(Role::Color(location)) => Role::ColorResolve(location),
                 Some(Role::Depth) => Role::DepthResolve,
-                _ => return Err(Error::misuse(format_args!("the resolve into {:?} does not follow an attachment", image.id))),
+                _ => {
+                    return Err(Error::misuse(format_args!(
+                        "the resolve into {:?} does not follow an attachment",
+                        image.id
+                    )));
+                }
             };
             let resource = open.graph.declared.index_of(&image.id)?;
-            open.add_use(Use { scope: RESOLVE, range: image.range, resource, layout: Layout::ATTACHMENT_OPTIMAL, effect: Effect::Overwrite, role }).map(drop)
+            open.add_use(Use {
+                scope: RESOLVE,
+                range: image.range,
+                resource,
+                layout: Layout::ATTACHMENT_OPTIMAL,
+                effect: Effect::Overwrite,
+                role,
+            })
+            .map(drop)
         })
     }
 
@@ -140,7 +153,11 @@ impl OpenPass<'_> {
         let is_first = self.uses().iter().all(|usage| usage.role == Role::Plain);
         let (desc, layers) = (image.desc, image.range.layers);
         let problem = if desc.is_depth() != (role == Role::Depth) {
-            Some(if desc.is_depth() { "has a depth format, so it cannot be a colour attachment" } else { "has no depth format, so it cannot be a depth attachment" })
+            Some(if desc.is_depth() {
+                "has a depth format, so it cannot be a colour attachment"
+            } else {
+                "has no depth format, so it cannot be a depth attachment"
+            })
         } else if image.range.mips > 1 {
             Some("has several mip levels; draw to one with `mip`")
         } else if layers > 6 {
@@ -158,7 +175,8 @@ impl OpenPass<'_> {
         self.node().view_mask = view_mask;
         self.targets = self.targets.samples(desc.samples()).view_mask(view_mask);
         let area = self.body().area;
-        self.body().area = if is_first && self.covers_attachments { image.area() } else { area.intersection(image.area()) };
+        self.body().area =
+            if is_first && self.covers_attachments { image.area() } else { area.intersection(image.area()) };
         self.covers_attachments &= image.area_is_whole();
         Ok(())
     }

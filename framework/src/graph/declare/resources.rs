@@ -155,7 +155,14 @@ impl Graph {
         });
         declared.shapes.push(shape);
         let (index, starts_empty, range) = (declared.resources.len() as u32, object.is_none(), declared.add_name(name));
-        declared.resources.push(Resource { name: range, object, starts_empty, written: false, pending_clear: None, render_scale: None });
+        declared.resources.push(Resource {
+            name: range,
+            object,
+            starts_empty,
+            written: false,
+            pending_clear: None,
+            render_scale: None,
+        });
         HandleId::new(declared.stamp, index, name)
     }
 }

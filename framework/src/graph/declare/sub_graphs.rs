@@ -52,7 +52,8 @@ impl Graph {
         let open = &self.sub_graphs.open;
         if open.last() != Some(&view.index()) {
             if let Some(start) = open.iter().position(|index| *index == view.index()) {
-                let path: Vec<_> = open[start..].iter().chain([&view.index()]).map(|index| format!("view {index}")).collect();
+                let path: Vec<_> =
+                    open[start..].iter().chain([&view.index()]).map(|index| format!("view {index}")).collect();
                 return Err(Error::misuse(format_args!("views need each other's output: {}", path.join(" -> "))));
             }
             while let Some(next) = self.sub_graphs.queued.iter().position(|queued| queued.view == view.index()) {
@@ -77,12 +78,16 @@ impl Graph {
             }
             self.declare_queued(0, frame)?;
         }
-        Err(Error::misuse(format_args!("more than {} sub-graphs were queued; see `GraphOptions::max_passes`", self.max_passes)))
+        Err(Error::misuse(format_args!(
+            "more than {} sub-graphs were queued; see `GraphOptions::max_passes`",
+            self.max_passes
+        )))
     }
 
     fn declare_queued(&mut self, position: usize, frame: &Frame) -> Result {
         let Queued { view, place, declare } = self.sub_graphs.queued.remove(position);
-        let frame_view = frame.views().get(view).ok_or_else(|| Error::misuse(format_args!("this frame has no view {view}")))?;
+        let frame_view =
+            frame.views().get(view).ok_or_else(|| Error::misuse(format_args!("this frame has no view {view}")))?;
         self.sub_graphs.open.push(view);
         let declared = declare(self, place, frame, frame_view);
         self.sub_graphs.open.pop();

@@ -18,7 +18,11 @@ impl PassBuilder<'_, Transfer> {
     /// Ends the pass with a copy between images of equal format, size, samples, mips and layers.
     pub fn copy_image(self, source: &ImageHandle, target: &mut ImageHandle) {
         let (source, target) = (*source, *target);
-        let pass = self.on_graphics_if(source.desc.is_depth()).reads(&source, Access::Transfer).declare(&target, Access::Transfer, Effect::Overwrite);
+        let pass = self.on_graphics_if(source.desc.is_depth()).reads(&source, Access::Transfer).declare(
+            &target,
+            Access::Transfer,
+            Effect::Overwrite,
+        );
         pass.run(move |pass| {
             let (source, target) = (pass.image(&source)?, pass.image(&target)?);
             pass.copy_image(source, target)
@@ -30,10 +34,12 @@ impl PassBuilder<'_, Transfer> {
     pub fn blit(self, source: &ImageHandle, target: &mut ImageHandle) {
         let (source, target) = (source.mip(0), target.mip(0));
         let effect = if target.area_is_whole() { Effect::Overwrite } else { Effect::Modify };
-        self.on_graphics_if(true).reads(&source, Access::Transfer).declare(&target, Access::Transfer, effect).run(move |pass| {
-            let (from, to) = (pass.image(&source)?, pass.image(&target)?);
-            pass.blit(from, source.area(), to, target.area())
-        });
+        self.on_graphics_if(true).reads(&source, Access::Transfer).declare(&target, Access::Transfer, effect).run(
+            move |pass| {
+                let (from, to) = (pass.image(&source)?, pass.image(&target)?);
+                pass.blit(from, source.area(), to, target.area())
+            },
+        );
     }
 
     /// Ends the pass by filling the handle's mips and layers with `value`.
@@ -75,19 +81,25 @@ impl PassBuilder<'_, Transfer> {
     /// Ends the pass with a copy of the first mip level of `source` to `target`, tightly packed.
     pub fn copy_image_to_buffer(self, source: &ImageHandle, target: &mut BufferHandle) {
         let (source, mut target) = (source.mip(0), *target);
-        self.on_graphics_if(source.desc.is_depth()).reads(&source, Access::Transfer).writes(&mut target, Access::Transfer).run(move |pass| {
-            let (source, target) = (pass.image(&source)?, pass.buffer(&target)?);
-            pass.copy_image_to_buffer(source, target)
-        });
+        self.on_graphics_if(source.desc.is_depth())
+            .reads(&source, Access::Transfer)
+            .writes(&mut target, Access::Transfer)
+            .run(move |pass| {
+                let (source, target) = (pass.image(&source)?, pass.buffer(&target)?);
+                pass.copy_image_to_buffer(source, target)
+            });
     }
 
     /// Ends the pass with a copy of tightly packed texels to the first mip level of `target`.
     pub fn copy_buffer_to_image(self, source: &BufferHandle, target: &mut ImageHandle) {
         let (source, mut target) = (*source, target.mip(0));
-        self.on_graphics_if(target.desc.is_depth()).reads(&source, Access::Transfer).overwrites(&mut target, Access::Transfer).run(move |pass| {
-            let (source, target) = (pass.buffer(&source)?, pass.image(&target)?);
-            pass.copy_buffer_to_image(source, target)
-        });
+        self.on_graphics_if(target.desc.is_depth())
+            .reads(&source, Access::Transfer)
+            .overwrites(&mut target, Access::Transfer)
+            .run(move |pass| {
+                let (source, target) = (pass.buffer(&source)?, pass.image(&target)?);
+                pass.copy_buffer_to_image(source, target)
+            });
     }
 
     fn on_graphics_if(mut self, needed: bool) -> Self {

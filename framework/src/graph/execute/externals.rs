@@ -6,7 +6,12 @@ use crate::graph::declaration::{Declaration, Object};
 use crate::graph::plan::DeviceModel;
 
 /// Fills `states` with where each resource stands before the frame.
-pub(super) fn gather(declared: &Declaration, model: &DeviceModel, signalled: TimelineValues, states: &mut Vec<ResourceState>) {
+pub(super) fn gather(
+    declared: &Declaration,
+    model: &DeviceModel,
+    signalled: TimelineValues,
+    states: &mut Vec<ResourceState>,
+) {
     // Only the entries of externals are read, so the rest may stay stale.
     states.resize(declared.resources.len(), ResourceState::default());
     for (index, resource) in declared.resources.iter().enumerate() {
@@ -53,5 +58,9 @@ fn static_state(object: &Object, model: &DeviceModel, signalled: TimelineValues)
 
 fn leaves_static_layout(declared: &Declaration, resource: u32) -> bool {
     declared.structure.resources[resource as usize].is_image
-        && declared.structure.uses.iter().any(|usage| usage.resource == resource && usage.layout != vk::ImageLayout::READ_ONLY_OPTIMAL)
+        && declared
+            .structure
+            .uses
+            .iter()
+            .any(|usage| usage.resource == resource && usage.layout != vk::ImageLayout::READ_ONLY_OPTIMAL)
 }

@@ -70,7 +70,13 @@ impl Executor {
     }
 
     /// Nothing that later frames depend on changes until the whole frame has been submitted.
-    pub fn execute(&mut self, graph: &Graph, options: &GraphOptions, pool: Option<&ThreadPool>, drawing: Option<Drawing<'_>>) -> Result {
+    pub fn execute(
+        &mut self,
+        graph: &Graph,
+        options: &GraphOptions,
+        pool: Option<&ThreadPool>,
+        drawing: Option<Drawing<'_>>,
+    ) -> Result {
         let (started, frame) = (Instant::now(), self.frames + 1);
         let (device, declared, gpu_frame) = (graph.device(), &graph.declared, graph.gpu_frame()?);
         if self.plans.select(device, declared, options.optimizations, frame)? {
@@ -88,12 +94,27 @@ impl Executor {
         // Taken, so that it forgets a frame that is checked and then fails.
         let mut checker = self.checker.take().filter(|_| options.check_plans);
         if let Some(entry_states) = entry_states {
-            check(checker.get_or_insert_default(), declared, (cached, placed), &self.plans.model, &self.schedule, &entry_states)?;
+            check(
+                checker.get_or_insert_default(),
+                declared,
+                (cached, placed),
+                &self.plans.model,
+                &self.schedule,
+                &entry_states,
+            )?;
         }
         let planned = Instant::now();
 
-        let timer = options.time_passes.then(|| self.timers.begin(gpu_frame, frame, declared, &self.schedule)).transpose()?;
-        let context = Context { declared, schedule: &self.schedule, transients: &placed.objects, pipelines: graph.pipelines.pipelines(), timer, drawing };
+        let timer =
+            options.time_passes.then(|| self.timers.begin(gpu_frame, frame, declared, &self.schedule)).transpose()?;
+        let context = Context {
+            declared,
+            schedule: &self.schedule,
+            transients: &placed.objects,
+            pipelines: graph.pipelines.pipelines(),
+            timer,
+            drawing,
+        };
         let recording_threads = self.workers.record(gpu_frame, &context, pool, options.parallel_recording_threshold)?;
         let recorded = Instant::now();
 
@@ -135,7 +156,8 @@ impl Executor {
         let _span = tracing::info_span!("submit").entered();
         // Every submit waits for these, which is all that `waits_for_uploads` asks.
         graph.device().flush_uploads()?;
-        let window = |resource: u32| graph.presented.iter().filter(move |(index, _)| *index == resource).map(|(_, image)| image);
+        let window =
+            |resource: u32| graph.presented.iter().filter(move |(index, _)| *index == resource).map(|(_, image)| image);
         let mut lists = self.workers.drain().peekable();
         for (index, planned) in self.schedule.submissions.iter().enumerate() {
             while let Some((_, list)) = lists.next_if(|(owner, _)| *owner == index) {
@@ -150,8 +172,12 @@ impl Executor {
             }
             for sync in part(&self.schedule.swapchain_syncs, &planned.swapchain_syncs) {
                 match *sync {
-                    SwapchainSync::WaitAcquired { resource, stages } => window(resource).for_each(|image| _ = self.submission.wait_acquired(image, stages)),
-                    SwapchainSync::SignalPresentable { resource } => window(resource).for_each(|image| _ = self.submission.signal_presentable(image)),
+                    SwapchainSync::WaitAcquired { resource, stages } => {
+                        window(resource).for_each(|image| _ = self.submission.wait_acquired(image, stages))
+                    }
+                    SwapchainSync::SignalPresentable { resource } => {
+                        window(resource).for_each(|image| _ = self.submission.signal_presentable(image))
+                    }
                 }
             }
             submitter.submit_flushed(planned.queue, &mut self.submission)?;
@@ -169,7 +195,8 @@ fn check(
     schedule: &Schedule,
     entry_states: &[ResourceState],
 ) -> Result {
-    let resource_ids: Vec<_> = declared.resources.iter().map(|resource| resource.object.as_ref().map_or(0, Object::id)).collect();
+    let resource_ids: Vec<_> =
+        declared.resources.iter().map(|resource| resource.object.as_ref().map_or(0, Object::id)).collect();
     let frame = CheckedFrame {
         structure: &declared.structure,
         needs: &cached.needs,
@@ -182,8 +209,13 @@ fn check(
     };
     checker.check(&frame).map_err(|violation| {
         let passes = violation.passes.iter().map(|pass| format!("pass `{}`", declared.pass_name(*pass)));
-        let resources = violation.resources.iter().map(|resource| format!("resource `{}`", declared.resource_name(*resource)));
+        let resources =
+            violation.resources.iter().map(|resource| format!("resource `{}`", declared.resource_name(*resource)));
         let names: Vec<_> = passes.chain(resources).collect();
-        Error::other(format_args!("the plan checker found a fault in Stagger's planner: {} ({})", violation.problem, names.join(", ")))
+        Error::other(format_args!(
+            "the plan checker found a fault in Stagger's planner: {} ({})",
+            violation.problem,
+            names.join(", ")
+        ))
     })
 }

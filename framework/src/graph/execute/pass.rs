@@ -56,14 +56,19 @@ impl<'a> Pass<'a> {
     pub fn draw_list(&mut self, number: usize) -> Result {
         let declared = self.context.declared;
         let lists = part(&declared.lists, &declared.passes[self.index as usize].lists);
-        let list = lists.get(number).ok_or_else(|| Error::misuse(format_args!("there is no draw list {number}; the pass declared {}", lists.len())))?;
+        let list = lists.get(number).ok_or_else(|| {
+            Error::misuse(format_args!("there is no draw list {number}; the pass declared {}", lists.len()))
+        })?;
         self.draw_nodes(list)
     }
 
     /// Calls each feature's write job once for each run of its adjacent nodes.
     pub(super) fn draw_nodes(&mut self, list: &ListRef) -> Result {
         let Drawing { frame, write } = self.drawing()?;
-        let view = frame.views().get(list.view).ok_or_else(|| Error::misuse(format_args!("this frame has no view {}", list.view)))?;
+        let view = frame
+            .views()
+            .get(list.view)
+            .ok_or_else(|| Error::misuse(format_args!("this frame has no view {}", list.view)))?;
         let (uniform, area) = (view.uniform()?, self.area());
         for run in frame.list(list.view, list.phase).chunk_by(|first, second| first.feature == second.feature) {
             if list.features & (1 << run[0].feature) == 0 {
@@ -89,7 +94,10 @@ impl<'a> Pass<'a> {
         let declared = self.context.declared;
         let resource = declared.index_of(id)?;
         if !declared.structure.uses_of(self.index).iter().any(|usage| usage.resource == resource) {
-            return Err(Error::misuse(format_args!("`{}` is used, but the pass did not declare it", declared.resource_name(resource))));
+            return Err(Error::misuse(format_args!(
+                "`{}` is used, but the pass did not declare it",
+                declared.resource_name(resource)
+            )));
         }
         Ok(resource)
     }
@@ -98,7 +106,9 @@ impl<'a> Pass<'a> {
 impl<'a> Context<'a> {
     #[inline]
     pub fn object(&self, resource: u32) -> Option<&'a Object> {
-        self.transients[resource as usize].as_ref().or_else(|| self.declared.resources[resource as usize].object.as_ref())
+        self.transients[resource as usize]
+            .as_ref()
+            .or_else(|| self.declared.resources[resource as usize].object.as_ref())
     }
 
     #[inline]

@@ -55,8 +55,18 @@ impl Plans {
     }
 
     /// Brings the plan for `declared` to the front. True if an old one was dropped.
-    pub fn select(&mut self, device: &Device, declared: &Declaration, optimizations: Optimizations, frame: u64) -> Result<bool> {
-        let fits = |cached: &CachedPlan| cached.optimizations == optimizations && cached.structure == declared.structure && cached.declared_shapes == declared.shapes;
+    pub fn select(
+        &mut self,
+        device: &Device,
+        declared: &Declaration,
+        optimizations: Optimizations,
+        frame: u64,
+    ) -> Result<bool> {
+        let fits = |cached: &CachedPlan| {
+            cached.optimizations == optimizations
+                && cached.structure == declared.structure
+                && cached.declared_shapes == declared.shapes
+        };
         match self.cached.iter().position(fits) {
             Some(index) => self.cached[..=index].rotate_right(1),
             None => {
@@ -81,12 +91,24 @@ impl Plans {
         for (index, node) in structure.resources.iter().enumerate() {
             if used[index] && node.lifetime == Lifetime::Transient {
                 let name = || declared.resource_name(index as u32);
-                needs[index] = self.needs_of(device, shapes[index]).map_err(|error| error.context(format_args!("resource `{}`", name())))?;
+                needs[index] = self
+                    .needs_of(device, shapes[index])
+                    .map_err(|error| error.context(format_args!("resource `{}`", name())))?;
             }
         }
-        let plan = plan::plan(structure, &needs, &self.model, optimizations).map_err(|error| explain(declared, error))?;
+        let plan =
+            plan::plan(structure, &needs, &self.model, optimizations).map_err(|error| explain(declared, error))?;
         self.compiles += 1;
-        Ok(CachedPlan { structure: structure.clone(), declared_shapes: declared.shapes.clone(), optimizations, plan, shapes, needs, placed: None, last_used: 0 })
+        Ok(CachedPlan {
+            structure: structure.clone(),
+            declared_shapes: declared.shapes.clone(),
+            optimizations,
+            plan,
+            shapes,
+            needs,
+            placed: None,
+            last_used: 0,
+        })
     }
 
     fn needs_of(&mut self, device: &Device, shape: Shape) -> Result<MemoryNeeds> {
@@ -120,7 +142,8 @@ fn infer_usage(declared: &Declaration) -> Result<Vec<Shape>> {
                 && !image.desc().usage().contains(needed)
             {
                 let name = declared.resource_name(usage.resource);
-                return Err(declared.in_pass(pass, Error::misuse(format_args!("the imported image `{name}` lacks {needed:?} usage"))));
+                return Err(declared
+                    .in_pass(pass, Error::misuse(format_args!("the imported image `{name}` lacks {needed:?} usage"))));
             }
         }
     }
@@ -129,12 +152,20 @@ fn infer_usage(declared: &Declaration) -> Result<Vec<Shape>> {
 
 fn explain(declared: &Declaration, error: PlanError) -> Error {
     let (pass, message) = match error {
-        PlanError::ReadBeforeWrite { pass, resource, mip, layer } => {
-            (pass, format!("it reads mip {mip}, layer {layer} of `{}`, which nothing has written", declared.resource_name(resource)))
-        }
-        PlanError::ConflictingUses { pass, resource } => {
-            (pass, format!("its uses of `{}` conflict: a pass may use the same part twice only to read it in one layout", declared.resource_name(resource)))
-        }
+        PlanError::ReadBeforeWrite { pass, resource, mip, layer } => (
+            pass,
+            format!(
+                "it reads mip {mip}, layer {layer} of `{}`, which nothing has written",
+                declared.resource_name(resource)
+            ),
+        ),
+        PlanError::ConflictingUses { pass, resource } => (
+            pass,
+            format!(
+                "its uses of `{}` conflict: a pass may use the same part twice only to read it in one layout",
+                declared.resource_name(resource)
+            ),
+        ),
     };
     declared.in_pass(pass, Error::misuse(message))
 }

@@ -10,17 +10,21 @@ use crate::guard::guard;
 impl<'a> Pass<'a> {
     pub(super) fn record_step(&mut self, step: &Step) -> Result {
         let (context, declared) = (self.context, self.context.declared);
-        let (barriers, passes) = (part(&context.schedule.barriers, &step.barriers), part(&context.schedule.passes, &step.passes));
+        let (barriers, passes) =
+            (part(&context.schedule.barriers, &step.barriers), part(&context.schedule.passes, &step.passes));
         if !barriers.is_empty() {
             self.recording.barriers(|out| {
                 for barrier in barriers {
                     let scopes = (barrier.source, barrier.destination);
-                    let BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer } = barrier.target else {
+                    let BarrierTarget::Resource { resource, range, old_layout, new_layout, transfer } = barrier.target
+                    else {
                         out.global(scopes.0, scopes.1);
                         continue;
                     };
                     match context.object(resource) {
-                        Some(Object::Image(image)) => out.image(image, range, scopes, (old_layout, new_layout), transfer),
+                        Some(Object::Image(image)) => {
+                            out.image(image, range, scopes, (old_layout, new_layout), transfer)
+                        }
                         Some(Object::Buffer(buffer)) => out.buffer(buffer, scopes),
                         None => out.global(scopes.0, scopes.1),
                     };
@@ -93,7 +97,8 @@ impl<'a> Pass<'a> {
                 Role::Plain | Role::ColorResolve(_) | Role::DepthResolve => continue,
             };
             let clear = clears.iter().rfind(|(role, _)| *role == usage.role).map_or([0.0; 4], |(_, value)| *value);
-            let mut attachment = Attachment::new(view_of(planned)?).clear(clear).operations(planned.load, planned.store);
+            let mut attachment =
+                Attachment::new(view_of(planned)?).clear(clear).operations(planned.load, planned.store);
             if usage.effect == Effect::Read {
                 attachment = attachment.read_only();
             }
@@ -111,7 +116,9 @@ impl<'a> Pass<'a> {
         // Any other action uses only what it declared, and was checked against its shaders then.
         if matches!(body.action, Action::DrawLists | Action::Run(_)) {
             let uses = declared.structure.uses_of(self.index).iter();
-            self.recording.restrict(uses.filter_map(|usage| Some(Permission::new(context.object(usage.resource)?.id(), usage.range, usage.scope))));
+            self.recording.restrict(uses.filter_map(|usage| {
+                Some(Permission::new(context.object(usage.resource)?.id(), usage.range, usage.scope))
+            }));
         }
         for binding in part(&declared.bindings, &body.bindings) {
             let number = binding.number;
@@ -123,7 +130,9 @@ impl<'a> Pass<'a> {
                         None => self.bind_image(0, number, view),
                     }
                 }
-                Bound::Buffer { resource, offset, size } => self.bind_buffer(0, number, context.buffer(resource, offset, size)?),
+                Bound::Buffer { resource, offset, size } => {
+                    self.bind_buffer(0, number, context.buffer(resource, offset, size)?)
+                }
                 Bound::Ring(slice) => self.bind_buffer(0, number, slice),
                 Bound::Sampler(sampler) => self.bind_sampler(0, number, sampler),
             };
@@ -139,13 +148,19 @@ impl<'a> Pass<'a> {
         let (context, declared) = (self.context, self.context.declared);
         let pipeline = |index: &u32| &context.pipelines[*index as usize];
         match &body.action {
-            Action::DrawLists => part(&declared.lists, &body.lists).iter().try_for_each(|list| guard(|| self.draw_nodes(list))),
-            Action::Draw { pipeline: index, vertices, instances } => self.set_pipeline(pipeline(index)).draw(vertices.clone(), instances.clone()),
+            Action::DrawLists => {
+                part(&declared.lists, &body.lists).iter().try_for_each(|list| guard(|| self.draw_nodes(list)))
+            }
+            Action::Draw { pipeline: index, vertices, instances } => {
+                self.set_pipeline(pipeline(index)).draw(vertices.clone(), instances.clone())
+            }
             Action::Dispatch { pipeline: index, groups } => self.set_pipeline(pipeline(index)).dispatch(*groups),
             Action::DispatchIndirect { pipeline: index, resource, offset, size } => {
                 self.set_pipeline(pipeline(index)).dispatch_indirect(context.buffer(*resource, *offset, *size)?)
             }
-            Action::Clear { resource, range, value } => self.clear_image(context.image(*resource)?.view(*range, vk::ImageViewType::TYPE_2D), *value),
+            Action::Clear { resource, range, value } => {
+                self.clear_image(context.image(*resource)?.view(*range, vk::ImageViewType::TYPE_2D), *value)
+            }
             Action::Run(stored) => guard(|| declared.closures.call(stored, self)).and_then(|()| self.check()),
         }
     }

@@ -46,7 +46,14 @@ impl PassTimes {
 
     /// The passes that could be measured, in the order that they were submitted.
     pub fn iter(&self) -> impl Iterator<Item = PassTime<'_>> {
-        self.passes.iter().filter_map(|timed| Some(PassTime { name: &self.names[timed.name.clone()], index: timed.pass, queue: timed.queue, span: timed.span.clone()? }))
+        self.passes.iter().filter_map(|timed| {
+            Some(PassTime {
+                name: &self.names[timed.name.clone()],
+                index: timed.pass,
+                queue: timed.queue,
+                span: timed.span.clone()?,
+            })
+        })
     }
 
     /// As `clone_from`, but sure to reuse this one's memory.
@@ -68,7 +75,13 @@ pub(in crate::graph) struct Timers {
 }
 
 impl Timers {
-    pub(super) fn begin(&mut self, gpu_frame: &GpuFrame, frame: u64, declared: &Declaration, schedule: &Schedule) -> Result<&GpuTimer> {
+    pub(super) fn begin(
+        &mut self,
+        gpu_frame: &GpuFrame,
+        frame: u64,
+        declared: &Declaration,
+        schedule: &Schedule,
+    ) -> Result<&GpuTimer> {
         self.latest()?;
         self.pending.resize_with(TIMERS as usize, || (GpuTimer::new(gpu_frame.device()), PassTimes::default()));
         let (timer, times) = &mut self.pending[(frame % TIMERS) as usize];
@@ -76,9 +89,16 @@ impl Timers {
         times.names.clone_from(&declared.names);
         times.passes.clear();
         for submission in &schedule.submissions {
-            for &pass in part(&schedule.steps, &submission.steps).iter().flat_map(|step| part(&schedule.passes, &step.passes)) {
+            for &pass in
+                part(&schedule.steps, &submission.steps).iter().flat_map(|step| part(&schedule.passes, &step.passes))
+            {
                 let name = &declared.passes[pass as usize].name;
-                times.passes.push(Timed { pass, name: name.start as usize..name.end as usize, queue: submission.queue, span: None });
+                times.passes.push(Timed {
+                    pass,
+                    name: name.start as usize..name.end as usize,
+                    queue: submission.queue,
+                    span: None,
+                });
             }
         }
         Ok(timer)

@@ -48,13 +48,15 @@ impl Transients {
                 objects.push(None);
                 continue;
             };
-            let (heap, shape, name) = (placement.heap as usize, cached.shapes[index as usize], declared.resource_name(index));
+            let (heap, shape, name) =
+                (placement.heap as usize, cached.shapes[index as usize], declared.resource_name(index));
             let key = (shape, heap_ids[heap], placement.offset, FxBuildHasher.hash_one(name));
             if let Some(object) = self.objects.get(&key) {
                 objects.push(Some(object.clone()));
                 continue;
             }
-            let place = self.heaps[heap].as_ref().filter(|_| !wanted[heap].dedicated).map(|(_, heap)| (heap, placement.offset));
+            let place =
+                self.heaps[heap].as_ref().filter(|_| !wanted[heap].dedicated).map(|(_, heap)| (heap, placement.offset));
             let object = match shape {
                 Shape::Image(desc) => Object::Image(device.place_image(name, &desc, place)?),
                 Shape::Buffer(size) => Object::Buffer(device.place_buffer(name, size, place)?),
@@ -69,7 +71,8 @@ impl Transients {
     /// After plans were dropped: gives back their objects, and heaps much larger than the rest need.
     pub fn trim(&mut self, plans: &mut [CachedPlan]) {
         for index in 0..self.heaps.len() {
-            let needs = plans.iter().filter_map(|cached| cached.plan.memory.heaps.get(index)).filter(|needs| !needs.dedicated);
+            let needs =
+                plans.iter().filter_map(|cached| cached.plan.memory.heaps.get(index)).filter(|needs| !needs.dedicated);
             let most = needs.map(|needs| needs.size).max().unwrap_or(0);
             if self.heaps[index].as_ref().is_some_and(|(_, heap)| heap.needs().size > most + most / 8) {
                 self.release_heap(index, plans);

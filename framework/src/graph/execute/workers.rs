@@ -26,13 +26,29 @@ pub(super) struct Workers(Vec<Worker>);
 
 impl Workers {
     /// Records every step, and says on how many threads.
-    pub fn record(&mut self, frame: &GpuFrame, context: &Context<'_>, pool: Option<&ThreadPool>, threshold: u32) -> Result<u32> {
+    pub fn record(
+        &mut self,
+        frame: &GpuFrame,
+        context: &Context<'_>,
+        pool: Option<&ThreadPool>,
+        threshold: u32,
+    ) -> Result<u32> {
         let steps = &context.schedule.steps;
         let threads = pool.map_or(1, ThreadPool::current_num_threads);
         let total: u64 = if threads > 1 { steps.iter().map(|step| context.cost(step)).sum() } else { 0 };
-        let count = if total > threshold.into() { threads.min(steps.len()).min((total * 2 / u64::from(threshold.max(1))) as usize) } else { 1 };
+        let count = if total > threshold.into() {
+            threads.min(steps.len()).min((total * 2 / u64::from(threshold.max(1))) as usize)
+        } else {
+            1
+        };
         while self.0.len() < count {
-            self.0.push(Worker { recorder: Recorder::new(frame.device()), scratch: Resources::default(), steps: 0..0, lists: Vec::new(), outcome: Ok(()) });
+            self.0.push(Worker {
+                recorder: Recorder::new(frame.device()),
+                scratch: Resources::default(),
+                steps: 0..0,
+                lists: Vec::new(),
+                outcome: Ok(()),
+            });
         }
         self.0.iter_mut().for_each(|worker| worker.lists.clear());
 

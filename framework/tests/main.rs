@@ -1,0 +1,3 @@
+//! The framework on real drivers, under synchronization validation.
+
+mod first_frame;
