@@ -1,3 +1,4 @@
 //! The framework on real drivers, under synchronization validation.
 
 mod first_frame;
+mod support;

@@ -142,6 +142,12 @@ impl Build {
         Ok(job.built)
     }
 
+    /// Compiles GLSL that is in no file, with this build's defines and include folders, to SPIR-V
+    /// for `Shader::from_spirv`. `name` appears in errors, and its extension gives the stage.
+    pub fn compile_text(&self, name: &str, text: &str) -> Result<Vec<u8>> {
+        Compiler::new()?.compile_text(&Recipe { source: name.into(), ..self.common_recipe()? }, text)
+    }
+
     fn common_recipe(&self) -> Result<Recipe> {
         for (name, value) in &self.defines {
             if !source::is_identifier(name) || value.contains(['\n', '\r', '\0']) {

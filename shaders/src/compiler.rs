@@ -41,12 +41,23 @@ impl Compiler {
         self.run(recipe, Goal::Preprocessed, inputs).map(drop)
     }
 
+    /// As [`Compiler::compile`], with `text` in place of the recipe's file.
+    pub fn compile_text(&self, recipe: &Recipe, text: &str) -> Result<Vec<u8>> {
+        if text.contains('\0') || recipe.source.to_string_lossy().contains('\0') {
+            return Err(Error::in_file(&recipe.source, "it holds a zero byte"));
+        }
+        Ok(spirv::without_source(self.run_on(recipe, text, Goal::Optimised, &mut Inputs::new())?.as_binary()))
+    }
+
     fn run(&self, recipe: &Recipe, goal: Goal, inputs: &mut Inputs) -> Result<CompilationArtifact> {
+        self.run_on(recipe, &read_input(inputs, &recipe.source)?, goal, inputs)
+    }
+
+    fn run_on(&self, recipe: &Recipe, text: &str, goal: Goal, inputs: &mut Inputs) -> Result<CompilationArtifact> {
         let path = &recipe.source;
-        let text = read_input(inputs, path)?;
         let stage = source::stage(path).ok_or_else(|| Error::in_file(path, "expected a .vert, .frag or .comp file"))?;
         // Without one glslang may print thousands of lines, and editors empty a file to save it.
-        if !source::has_version(&text) {
+        if !source::has_version(text) {
             return Err(Error::at_line(path, 1, "expected `#version 460`, or another version"));
         }
         let includes = RefCell::new(Includes::new(recipe, inputs));
@@ -65,8 +76,8 @@ impl Compiler {
         options.set_include_callback(|name, kind, from, depth| includes.borrow_mut().resolve(name, kind, from, depth));
         let name = path.display().to_string();
         let compiled = match goal {
-            Goal::Preprocessed => self.0.preprocess(&text, &name, "main", Some(&options)),
-            _ => self.0.compile_into_spirv(&text, stage, &name, "main", Some(&options)),
+            Goal::Preprocessed => self.0.preprocess(text, &name, "main", Some(&options)),
+            _ => self.0.compile_into_spirv(text, stage, &name, "main", Some(&options)),
         };
         compiled.map_err(|error| {
             let message = match error {
