@@ -10,6 +10,8 @@ mod feature;
 mod frame;
 mod graph;
 mod guard;
+#[cfg(feature = "hot-reload")]
+mod hot_reload;
 mod objects;
 mod phase;
 mod renderer;
@@ -25,10 +27,12 @@ mod shaders {
 pub use feature::{Feature, Nodes, Packet, Prepare, Update};
 pub use frame::Frame;
 pub use graph::{
-    Access, BufferHandle, Compute, Draw, DrawList, Graph, GraphOptions, GraphRunner, GraphStats, Handle, History,
-    HistoryScope, ImageHandle, Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass, ShaderStages,
-    Transfer, fullscreen_pipeline, read_image,
+    Access, BufferHandle, Compute, Draw, DrawList, Graph, GraphOptions, GraphReport, GraphRunner, GraphStats, Handle,
+    History, HistoryScope, ImageHandle, Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass,
+    ShaderStages, Transfer, fullscreen_pipeline, read_image,
 };
+#[cfg(feature = "hot-reload")]
+pub use hot_reload::HotReload;
 pub use objects::{Object, ObjectEvent, ObjectId, ObjectTable, Objects};
 pub use phase::{Order, Phase, Phases, SortInput, SubmitNode};
 pub use renderer::{FrameStats, Renderer, RendererBuilder};

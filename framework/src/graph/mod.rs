@@ -9,6 +9,7 @@ mod execute;
 mod handle;
 mod options;
 mod plan;
+mod report;
 mod runner;
 mod stats;
 
@@ -21,5 +22,6 @@ pub use execute::{Draw, Pass, PassTime, PassTimes};
 pub use handle::{BufferHandle, Handle, ImageHandle};
 pub use options::GraphOptions;
 pub use plan::Optimizations;
+pub use report::GraphReport;
 pub use runner::{GraphRunner, read_image};
 pub use stats::GraphStats;

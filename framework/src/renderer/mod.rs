@@ -32,7 +32,7 @@ use self::thread::RenderThread;
 use crate::feature::ErasedExtract;
 use crate::guard::guard;
 use crate::phase::Registry;
-use crate::{Feature, GraphOptions, PassTimes, Resources, Target, View};
+use crate::{Feature, GraphOptions, GraphReport, PassTimes, Resources, Target, View};
 
 /// Renders worlds of type `W`, on a render thread that runs one frame behind the simulation.
 ///
@@ -222,6 +222,13 @@ impl<W: Sync + ?Sized> Renderer<W> {
     /// The GPU times of a recent frame, with [`GraphOptions::time_passes`] on.
     pub fn pass_times(&self) -> &PassTimes {
         &self.results.pass_times
+    }
+
+    /// Describes the last frame's graph, after waiting for the render thread and the GPU. It has GPU
+    /// times if [`GraphOptions::time_passes`] was on.
+    pub fn report(&mut self) -> Result<GraphReport> {
+        self.flush()?;
+        self.side.lock().runner.report()
     }
 
     /// The device that it renders on.

@@ -40,6 +40,8 @@ pub(super) struct Executor {
     submission: Submission,
     /// Frames submitted.
     pub frames: u64,
+    /// The stamp of the last one's declaration.
+    pub submitted_stamp: Option<u64>,
 }
 
 /// All that recording reads.
@@ -66,6 +68,7 @@ impl Executor {
             workers: Workers::default(),
             submission: Submission::default(),
             frames: 0,
+            submitted_stamp: None,
         }
     }
 
@@ -137,6 +140,7 @@ impl Executor {
             self.timers.submitted(frame);
         }
         stats.submit_time = recorded.elapsed();
+        self.submitted_stamp = Some(declared.stamp);
         (self.continuity, self.checker, self.stats, self.frames) = (continuity, checker, stats, frame);
         Ok(())
     }
