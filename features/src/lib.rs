@@ -5,6 +5,8 @@
 #[cfg(feature = "mesh")]
 pub mod model;
 pub mod phases;
+#[cfg(feature = "post")]
+pub mod post;
 
 #[allow(unused_imports, reason = "some cargo features bring no shader")]
 mod shaders {
