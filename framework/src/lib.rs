@@ -6,6 +6,7 @@
 //!
 //! What a game needs from the device layer is re-exported here, and all of it is under [`api`].
 
+pub mod effects;
 mod feature;
 mod frame;
 mod graph;

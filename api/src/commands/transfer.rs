@@ -122,8 +122,13 @@ impl Commands {
                 format_args!("{names}: the device cannot blit {:?} to {:?}", from.format(), to.format()),
             ));
         }
+        // Vulkan clamps taps to the image and not to the area, so enlarging would blend in what lies outside.
+        let enlarges =
+            target_area.size.width > source_area.size.width || target_area.size.height > source_area.size.height;
+        let bleeds = enlarges && source_area != source.size().into();
+        let filter = if bleeds { vk::Filter::NEAREST } else { blit_filter(core, from) };
         // SAFETY: the areas, formats and usage have been checked.
-        unsafe { blit(self.vk(), self.raw, (source, source_area), (target, target_area), blit_filter(core, from)) };
+        unsafe { blit(self.vk(), self.raw, (source, source_area), (target, target_area), filter) };
         Ok(())
     }
 

@@ -203,6 +203,11 @@ impl ImageDesc {
         format::aspects(self.format) != vk::ImageAspectFlags::COLOR
     }
 
+    /// Whether shaders read and write the format as integers.
+    pub fn is_integer(&self) -> bool {
+        super::format::is_integer(self.format)
+    }
+
     /// Every mip level and layer.
     #[inline]
     pub fn subresources(&self) -> Subresources {

@@ -69,6 +69,8 @@ pub(super) struct Resource {
     /// Whether nothing that it held before the frame counts.
     pub starts_empty: bool,
     pub written: bool,
+    /// How many uses were declared before it was.
+    pub uses_before: u32,
     /// The value to give it before its first write, or its first use if it starts empty.
     pub pending_clear: Option<[f32; 4]>,
     pub render_scale: Option<f32>,
@@ -161,6 +163,35 @@ impl Declaration {
 
     fn name(&self, range: &Range<u32>) -> &str {
         &self.names[range.start as usize..range.end as usize]
+    }
+
+    #[inline]
+    pub fn whole(&self, resource: u32) -> Subresources {
+        let node = self.structure.resources[resource as usize];
+        Subresources::whole(node.mips, node.layers)
+    }
+
+    /// A bit for each layer of an attachment that holds nothing yet.
+    #[inline]
+    pub fn empty_layers(&self, resource: u32, range: Subresources) -> u32 {
+        let (state, mut empty) = (&self.resources[resource as usize], (1 << range.layers) - 1);
+        if !state.starts_empty || (state.written && self.whole(resource) == Subresources::whole(1, 1)) {
+            return 0;
+        }
+        let earlier = self.structure.uses.get(state.uses_before as usize..).filter(|_| state.written);
+        let uses = earlier.unwrap_or_default().iter().rev().filter(|usage| usage.resource == resource);
+        // A read counts too: it is an error unless it follows a write.
+        for usage in uses {
+            for layer in 0..range.layers {
+                if range.layers(layer.into()..u32::from(layer) + 1).is_within(usage.range) {
+                    empty &= !(1 << layer);
+                }
+            }
+            if empty == 0 {
+                break;
+            }
+        }
+        empty
     }
 
     /// The resource that a handle stands for.

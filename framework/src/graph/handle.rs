@@ -11,6 +11,14 @@ use super::declaration::Bound;
 ///
 /// A pass reads through `&handle` and writes through `&mut handle`. A handle is good only in the
 /// graph and the frame that made it; anywhere else it is refused by name.
+///
+/// An effect that is lent a handle to read cannot draw to it:
+///
+/// ```compile_fail,E0308
+/// fn effect(graph: &mut stagger_framework::Graph, image: &stagger_framework::ImageHandle) {
+///     graph.raster("draw").color(image).finish();
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct ImageHandle {
@@ -93,6 +101,14 @@ impl ImageHandle {
 }
 
 /// A buffer of this frame's graph, or a range of it; see [`ImageHandle`].
+///
+/// Binding one for writing takes `&mut`:
+///
+/// ```compile_fail,E0308
+/// fn effect(graph: &mut stagger_framework::Graph, buffer: &stagger_framework::BufferHandle) {
+///     let _ = graph.compute("count").write(0, buffer);
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct BufferHandle {
@@ -127,6 +143,10 @@ pub trait Erase {
     fn id(&self) -> &HandleId;
     fn subresources(&self) -> Subresources;
     fn bound(&self, sampler: Option<SamplerDesc>) -> Bound;
+
+    fn is_viewport(&self) -> bool {
+        false
+    }
 }
 
 impl Erase for ImageHandle {
@@ -143,6 +163,11 @@ impl Erase for ImageHandle {
     #[inline]
     fn bound(&self, sampler: Option<SamplerDesc>) -> Bound {
         Bound::Image { resource: self.id.index, range: self.range, view_type: self.view_type, sampler }
+    }
+
+    #[inline]
+    fn is_viewport(&self) -> bool {
+        self.viewport.is_some_and(|area| area != self.size().into())
     }
 }
 

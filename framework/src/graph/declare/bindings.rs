@@ -79,9 +79,12 @@ impl<K: ShaderPass> PassBuilder<'_, K> {
 }
 
 impl OpenPass<'_> {
-    /// Overwriting a slice of a buffer only modifies the buffer.
+    /// Overwriting a slice of a buffer only modifies the buffer, and likewise a viewport of an image.
     #[inline]
     pub fn effect_on(&self, handle: &impl Handle, effect: Effect) -> Effect {
+        if effect == Effect::Overwrite && handle.is_viewport() {
+            return Effect::Modify;
+        }
         let declared = &self.graph.declared;
         let (Effect::Overwrite, Bound::Buffer { size, .. }, Ok(index)) =
             (effect, handle.bound(None), declared.index_of(handle.id()))

@@ -19,7 +19,7 @@ const IDLE_FRAMES: u64 = 60;
 pub struct History<H> {
     /// What `current` was when the last frame ended. It can always be read.
     pub previous: H,
-    /// To be written in this frame. It starts undefined.
+    /// To be written in this frame. It starts as a new image or buffer of the graph does.
     pub current: H,
     /// Whether `previous` really is last frame's. It is not if the history is new, resized, was
     /// not written then, or its view has made a cut.

@@ -15,7 +15,7 @@ mod transfer;
 use std::hash::{BuildHasher, RandomState};
 
 use rustc_hash::FxHashMap;
-use stagger_api::{Device, Error, GpuFrame, PipelineLookup, Readback, Result, Ring, SwapchainImage};
+use stagger_api::{Device, Error, GpuFrame, PipelineLookup, Readback, Result, Ring, Subresources, SwapchainImage};
 
 pub(super) use bindings::VIEW_BINDING;
 pub(super) use closures::{Closures, Stored};
@@ -62,7 +62,7 @@ pub struct Graph {
     imported: FxHashMap<u64, u32>,
     targets: Vec<u32>,
     /// Resources that the pass being declared needs cleared before it.
-    clears_due: Vec<(u32, [f32; 4])>,
+    clears_due: Vec<(u32, Subresources, [f32; 4])>,
     readbacks: Vec<Readback>,
     histories: Histories,
     exports: Exports,

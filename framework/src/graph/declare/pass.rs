@@ -100,14 +100,14 @@ impl Graph {
         });
     }
 
-    /// Adds a pass that clears all of an image.
-    pub(super) fn clear_whole(&mut self, resource: u32, value: [f32; 4]) {
+    /// Adds a pass that clears part of an image.
+    pub(super) fn add_clear(&mut self, resource: u32, range: Subresources, value: [f32; 4]) {
         let declared = &mut self.declared;
-        let (node, start) = (declared.structure.resources[resource as usize], declared.names.len() as u32);
+        let start = declared.names.len() as u32;
         let own_name = declared.resources[resource as usize].name.clone();
         declared.names.push_str("clear ");
         declared.names.extend_from_within(own_name.start as usize..own_name.end as usize);
-        let (name, range) = (start..declared.names.len() as u32, Subresources::whole(node.mips, node.layers));
+        let name = start..declared.names.len() as u32;
         // A swapchain image is sure to have no usage but that of an attachment.
         let window = match &declared.resources[resource as usize].object {
             Some(Object::Image(image)) if image.is_presentable() => Some(image.size()),
@@ -139,8 +139,8 @@ impl Graph {
             return;
         };
         let first_clear = self.declared.structure.passes.len();
-        while let Some((resource, value)) = self.clears_due.pop() {
-            self.clear_whole(resource, value);
+        while let Some((resource, range, value)) = self.clears_due.pop() {
+            self.add_clear(resource, range, value);
         }
         let structure = &mut self.declared.structure;
         let count = node.uses.len() as u32;
@@ -224,9 +224,12 @@ impl OpenPass<'_> {
                 }
                 _ => {
                     resource.written = true;
-                    self.graph.clears_due.push((usage.resource, value));
+                    self.graph.clears_due.push((usage.resource, whole, value));
                 }
             }
+        }
+        if usage.effect == Effect::Modify && usage.role != Role::Plain {
+            self.zero_empty_layers(&mut usage);
         }
         let declared = &mut self.graph.declared;
         let resource = &mut declared.resources[usage.resource as usize];
@@ -241,6 +244,23 @@ impl OpenPass<'_> {
         declared.structure.uses.push(usage);
         self.node().uses.end += 1;
         Ok(was_written)
+    }
+
+    /// The planner cannot do this: to it an export or a history has contents from the start, and an
+    /// attachment has one load operation for all its layers.
+    #[inline]
+    fn zero_empty_layers(&mut self, usage: &mut Use) {
+        let empty = self.graph.declared.empty_layers(usage.resource, usage.range);
+        if empty == 0 || self.graph.clears_due.iter().any(|(resource, ..)| *resource == usage.resource) {
+            return;
+        }
+        if empty.count_ones() == u32::from(usage.range.layers) {
+            usage.effect = Effect::Clear;
+            return;
+        }
+        for layer in (0..usage.range.layers.into()).filter(|layer| empty & (1 << layer) != 0) {
+            self.graph.clears_due.push((usage.resource, usage.range.layers(layer..layer + 1), [0.0; 4]));
+        }
     }
 
     pub fn clear_attachment(&mut self, role: Role, value: [f32; 4]) {

@@ -90,6 +90,11 @@ impl Graph {
         self.declared.index_of(handle.id()).is_ok_and(|index| self.declared.resources[index as usize].written)
     }
 
+    /// The name that it was declared with, for error messages.
+    pub fn name_of(&self, handle: &impl Handle) -> &str {
+        self.declared.index_of(handle.id()).map_or("a stale handle", |index| self.declared.resource_name(index))
+    }
+
     /// Every image declared so far, with its name, for tools that show one.
     pub fn images(&self) -> impl Iterator<Item = (&str, ImageHandle)> {
         (0..).zip(&self.declared.resources).filter_map(|(index, resource)| {
@@ -116,7 +121,7 @@ impl Graph {
         for target in 0..self.targets.len() {
             let index = self.targets[target];
             if let Some(value) = self.declared.resources[index as usize].pending_clear.take() {
-                self.clear_whole(index, value);
+                self.add_clear(index, self.declared.whole(index), value);
             }
         }
     }
@@ -160,6 +165,7 @@ impl Graph {
             object,
             starts_empty,
             written: false,
+            uses_before: declared.structure.uses.len() as u32,
             pending_clear: None,
             render_scale: None,
         });

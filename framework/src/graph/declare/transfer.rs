@@ -30,7 +30,8 @@ impl PassBuilder<'_, Transfer> {
     }
 
     /// Ends the pass by scaling the area of `source` onto that of `target`, converting the format.
-    /// Each is taken at its first mip level.
+    /// Each is taken at its first mip level. Enlarging part of an image takes the nearest texel;
+    /// [`effects::blit`](crate::effects::blit) filters it.
     pub fn blit(self, source: &ImageHandle, target: &mut ImageHandle) {
         let (source, target) = (source.mip(0), target.mip(0));
         let effect = if target.area_is_whole() { Effect::Overwrite } else { Effect::Modify };
