@@ -2,11 +2,15 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "light")]
+pub mod light;
 #[cfg(feature = "mesh")]
 pub mod model;
 pub mod phases;
 #[cfg(feature = "post")]
 pub mod post;
+#[cfg(feature = "standard")]
+pub mod standard;
 
 #[allow(unused_imports, reason = "some cargo features bring no shader")]
 mod shaders {

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "mesh")]
 mod model;
+#[cfg(feature = "standard")]
+mod support;
 
 #[global_allocator]
 static HEAP: stagger_testkit::CountingAllocator = stagger_testkit::CountingAllocator::new();

@@ -1,0 +1,92 @@
+//! The two graphs.
+
+use stagger_framework::{Error, Frame, FrameView, Graph, Result};
+
+use super::{
+    Path, Scene, Settings, ambient_occlusion, deferred_lighting, fill_gbuffer, opaque, overlay, post_process, prepass,
+    resolve, transparent,
+};
+use crate::light::lighting;
+use crate::phases::{GBufferFill, Opaque, Transparent};
+
+/// The graph that [`Settings::path`] chooses.
+pub fn graph(graph: &mut Graph, frame: &Frame) -> Result {
+    match Settings::of(frame).path {
+        Path::Forward => forward(graph, frame),
+        Path::Deferred => deferred(graph, frame),
+    }
+}
+
+/// Queues [`forward_view`] for each camera. One that runs no 3D phase gets only its [`overlay`].
+pub fn forward(graph: &mut Graph, frame: &Frame) -> Result {
+    frame.cameras().for_each(|view| queue(graph, view, forward_view));
+    Ok(())
+}
+
+/// As [`forward`], with [`deferred_view`].
+pub fn deferred(graph: &mut Graph, frame: &Frame) -> Result {
+    frame.cameras().for_each(|view| queue(graph, view, deferred_view));
+    Ok(())
+}
+
+fn queue(graph: &mut Graph, view: &FrameView, sub_graph: fn(&mut Graph, &Frame, &FrameView) -> Result) {
+    if view.has_phase::<Opaque>() || view.has_phase::<GBufferFill>() || view.has_phase::<Transparent>() {
+        return graph.queue(view, sub_graph);
+    }
+    graph.queue(view, |graph, _, view| {
+        overlay(graph, view);
+        Ok(())
+    });
+}
+
+/// One camera's forward graph. It leaves a [`Scene`] on the view's blackboard.
+pub fn forward_view(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result {
+    let mut scene = forward_opaque(graph, frame, view)?;
+    let lighting = lighting(graph, frame, view)?;
+    lighting.draw_sky(graph, view, &mut scene.color, &scene.depth);
+    transparent(graph, view, &mut scene, &lighting);
+    let scene = resolve(graph, scene);
+    graph.view_blackboard(view).insert(scene);
+    post_process(graph, view, &scene, &Settings::of(frame).post);
+    overlay(graph, view);
+    Ok(())
+}
+
+/// One camera's deferred graph. It leaves a [`Scene`] and a [`GBuffer`](super::GBuffer) on the view's blackboard.
+pub fn deferred_view(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result {
+    let mut scene = deferred_opaque(graph, frame, view)?;
+    let lighting = lighting(graph, frame, view)?;
+    lighting.draw_sky(graph, view, &mut scene.color, &scene.depth);
+    transparent(graph, view, &mut scene, &lighting);
+    graph.view_blackboard(view).insert(scene);
+    post_process(graph, view, &scene, &Settings::of(frame).post);
+    overlay(graph, view);
+    Ok(())
+}
+
+/// Solid surfaces, lit as they are drawn. Under [`Settings::msaa`] the scene is multisampled.
+pub fn forward_opaque(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result<Scene> {
+    if !frame.nodes::<GBufferFill>(view).is_empty() {
+        return Err(Error::misuse(
+            "the view runs `GBufferFill`, which the forward graph does not draw; see `Settings::path`",
+        ));
+    }
+    let lighting = lighting(graph, frame, view)?;
+    let mut scene = Scene::new(graph, view, if Settings::of(frame).msaa { 4 } else { 1 });
+    prepass(graph, view, &mut scene);
+    opaque(graph, view, &mut scene, &lighting);
+    Ok(scene)
+}
+
+/// Solid surfaces, lit from a G-buffer, and then those that light themselves.
+pub fn deferred_opaque(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result<Scene> {
+    let mut scene = Scene::new(graph, view, 1);
+    let gbuffer = fill_gbuffer(graph, view, &mut scene);
+    let settings = Settings::of(frame).ambient_occlusion;
+    let occlusion = settings.map(|settings| ambient_occlusion(graph, view, &scene.depth, &gbuffer, &settings));
+    // The shadow passes are declared here, so that they run beside ambient occlusion.
+    let lighting = lighting(graph, frame, view)?;
+    deferred_lighting(graph, view, &mut scene, &gbuffer, occlusion.as_ref(), &lighting);
+    opaque(graph, view, &mut scene, &lighting);
+    Ok(scene)
+}
