@@ -28,7 +28,9 @@ pub(crate) fn erase<W: ?Sized, F: Feature>(
     Box::new(move |world, packet| {
         let packet: &mut F::Packet = packet.downcast_mut().expect(OWN_PACKET);
         packet.reset();
-        extract(world, packet)
+        let outcome = crate::guard::guard(|| extract(world, packet));
+        packet.extracted();
+        outcome
     })
 }
 

@@ -105,6 +105,10 @@ pub trait Feature: Send + Sync + 'static {
 pub trait Packet: Default + Send + Sync + 'static {
     /// Makes it ready for the next extract job, just before that runs.
     fn reset(&mut self);
+
+    /// Runs just after the extract job, even one that failed. Draining [`Objects`](crate::Objects) here
+    /// takes in every object that the job can have seen, also one spawned while it ran.
+    fn extracted(&mut self) {}
 }
 
 impl Packet for () {
@@ -127,5 +131,10 @@ impl<A: Packet, B: Packet> Packet for (A, B) {
     fn reset(&mut self) {
         self.0.reset();
         self.1.reset();
+    }
+
+    fn extracted(&mut self) {
+        self.0.extracted();
+        self.1.extracted();
     }
 }
