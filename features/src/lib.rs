@@ -5,6 +5,8 @@
 #[cfg(feature = "light")]
 pub mod light;
 #[cfg(feature = "mesh")]
+pub mod mesh;
+#[cfg(feature = "mesh")]
 pub mod model;
 pub mod phases;
 #[cfg(feature = "post")]

@@ -51,3 +51,31 @@ impl Bounds {
         Self { min: self.min + offsets.min, max: self.max + offsets.max }
     }
 }
+
+/// All that is needed to bound a mesh in any pose, without its vertices.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Reach {
+    pub(super) bounds: Bounds,
+    /// For each joint that moves any vertex, in rising order, the box around those vertices.
+    pub(super) joint_bounds: Vec<(u16, Bounds)>,
+    /// For each target, the box around its position offsets.
+    pub(super) target_bounds: Vec<Bounds>,
+}
+
+impl Reach {
+    pub fn deformed(&self, morph_weights: &[f32], joint_matrices: &[Mat4]) -> Bounds {
+        let mut offsets = Bounds::default();
+        for (target, &weight) in self.target_bounds.iter().zip(morph_weights) {
+            let ends = Bounds::point(target.min * weight).union(Bounds::point(target.max * weight));
+            offsets = offsets.displaced(ends);
+        }
+        // A skinned vertex is a convex mix of its images under each of its joints.
+        self.joint_bounds
+            .iter()
+            .filter_map(|&(joint, bounds)| {
+                Some(bounds.displaced(offsets).transformed(*joint_matrices.get(usize::from(joint))?))
+            })
+            .reduce(Bounds::union)
+            .unwrap_or(self.bounds.displaced(offsets))
+    }
+}

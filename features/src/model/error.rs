@@ -79,3 +79,9 @@ pub(super) use ensure;
 pub(super) fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     items.get(index).ok_or_else(|| invalid(format_args!("{what} {index} is out of range (there are {})", items.len())))
 }
+
+impl From<ModelError> for stagger_framework::Error {
+    fn from(error: ModelError) -> Self {
+        Self::other(error)
+    }
+}

@@ -3,6 +3,7 @@ use std::fmt;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::error::{Result, ensure, invalid};
+use super::bounds::Reach;
 use super::{Bounds, MaterialData, TextureSlot, UvSet};
 
 /// What a mesh's indices list.
@@ -71,11 +72,7 @@ pub struct MeshData {
     joints: Vec<[u16; 4]>,
     weights: Vec<Vec4>,
     pub(super) targets: Vec<MorphTarget>,
-    bounds: Bounds,
-    /// For each joint that moves any vertex, in rising order, the box around those vertices.
-    joint_bounds: Vec<(u16, Bounds)>,
-    /// For each target, the box around its position offsets.
-    target_bounds: Vec<Bounds>,
+    pub(crate) reach: Reach,
 }
 
 fn present<T>(values: &[T]) -> Option<&[T]> {
@@ -104,7 +101,7 @@ impl MeshData {
     pub(super) fn trusted(topology: Topology, positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self {
             topology,
-            bounds: Bounds::from_points(positions.iter().copied()).unwrap_or_default(),
+            reach: Reach { bounds: Bounds::from_points(positions.iter().copied()).unwrap_or_default(), ..Reach::default() },
             indices,
             positions,
             normals: Vec::new(),
@@ -114,8 +111,6 @@ impl MeshData {
             joints: Vec::new(),
             weights: Vec::new(),
             targets: Vec::new(),
-            joint_bounds: Vec::new(),
-            target_bounds: Vec::new(),
         }
     }
 
@@ -184,7 +179,7 @@ impl MeshData {
                 }
             }
         }
-        self.joint_bounds = boxes.into_iter().collect();
+        self.reach.joint_bounds = boxes.into_iter().collect();
         (self.joints, self.weights) = (joints, weights);
         Ok(self)
     }
@@ -200,7 +195,7 @@ impl MeshData {
                 self.check(what, offsets, Vec3::is_finite)?;
             }
         }
-        self.target_bounds.push(Bounds::from_points(target.positions.iter().copied()).unwrap_or_default());
+        self.reach.target_bounds.push(Bounds::from_points(target.positions.iter().copied()).unwrap_or_default());
         self.targets.push(target);
         Ok(self)
     }
@@ -286,7 +281,7 @@ impl MeshData {
 
     /// How many joints a skin needs to move this mesh; 0 if it is not skinned.
     pub fn joint_count(&self) -> usize {
-        self.joint_bounds.last().map_or(0, |&(joint, _)| usize::from(joint) + 1)
+        self.reach.joint_bounds.last().map_or(0, |&(joint, _)| usize::from(joint) + 1)
     }
 
     /// In the order of their weights.
@@ -296,25 +291,13 @@ impl MeshData {
 
     /// The box around the positions, before morphing and skinning.
     pub fn bounds(&self) -> Bounds {
-        self.bounds
+        self.reach.bounds
     }
 
     /// A box that holds the mesh after morphing and then skinning, at a cost that follows the
     /// number of targets and joints. Either list may be empty, to leave that step out.
     pub fn deformed_bounds(&self, morph_weights: &[f32], joint_matrices: &[Mat4]) -> Bounds {
-        let mut offsets = Bounds::default();
-        for (target, &weight) in self.target_bounds.iter().zip(morph_weights) {
-            let ends = Bounds::point(target.min * weight).union(Bounds::point(target.max * weight));
-            offsets = offsets.displaced(ends);
-        }
-        // A skinned vertex is a convex mix of its images under each of its joints.
-        self.joint_bounds
-            .iter()
-            .filter_map(|&(joint, bounds)| {
-                Some(bounds.displaced(offsets).transformed(*joint_matrices.get(usize::from(joint))?))
-            })
-            .reduce(Bounds::union)
-            .unwrap_or(self.bounds.displaced(offsets))
+        self.reach.deformed(morph_weights, joint_matrices)
     }
 }
 
@@ -331,7 +314,7 @@ impl fmt::Debug for MeshData {
             .field("topology", &self.topology)
             .field("vertices", &self.positions.len())
             .field("indices", &self.indices.len())
-            .field("bounds", &self.bounds)
+            .field("bounds", &self.reach.bounds)
             .finish_non_exhaustive()
     }
 }

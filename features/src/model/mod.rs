@@ -31,8 +31,11 @@ mod tangents;
 
 pub use animation::{Animation, Channel, Interpolation, Property};
 pub use bounds::Bounds;
+pub(crate) use bounds::Reach;
 pub use error::{ModelError, ModelErrorKind};
 pub use image::{ColorSpace, Filter, ImageData, SamplerData, Wrap};
+#[cfg(feature = "gltf")]
+pub(crate) use load::Progress;
 #[cfg(feature = "gltf")]
 pub use load::{Limits, Loader, Loading};
 pub use material::{AlphaMode, MaterialData, TextureData, TextureSlot, UvSet, UvTransform};

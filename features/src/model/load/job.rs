@@ -10,7 +10,7 @@ const PROBE_AHEAD_BYTES: u64 = 16 << 20;
 
 /// What a load shares with the thread that waits for it.
 #[derive(Debug, Default)]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     fraction: AtomicU32,
     cancelled: AtomicBool,
 }
@@ -18,6 +18,10 @@ pub(super) struct Progress {
 impl Progress {
     pub fn fraction(&self) -> f32 {
         f32::from_bits(self.fraction.load(Relaxed))
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
     }
 
     pub fn cancel(&self) {

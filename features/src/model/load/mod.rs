@@ -26,7 +26,8 @@ use super::{Model, ModelParts};
 use accessor::Accessor;
 use container::Container;
 use document::Document;
-use job::{Job, Progress, Stage};
+pub(crate) use job::Progress;
+use job::{Job, Stage};
 use uri::Files;
 
 /// Loads `.gltf` and `.glb` files, which it tells apart by their content.
@@ -94,7 +95,7 @@ impl Loader {
         Loading::start(self.clone(), path.into())
     }
 
-    fn load_file(&self, path: &Path, progress: &Progress) -> Result<Model> {
+    pub(crate) fn load_file(&self, path: &Path, progress: &Progress) -> Result<Model> {
         let mut job = Job::new(&self.limits, progress);
         let files = Files::new(self.folder.as_deref().or(path.parent()), self.confined);
         finish(path, uri::read_file(path, u64::MAX, &mut job).and_then(|bytes| read(&bytes, files, &mut job)))

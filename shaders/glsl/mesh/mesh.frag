@@ -1,0 +1,11 @@
+#version 450
+// The stock material.
+#pragma variant(GBUFFER)
+#pragma variant(PREPASS)
+#pragma variant(SHADOW)
+#pragma variant(UNTEXTURED)
+#pragma variant(UNTEXTURED, GBUFFER)
+
+#include <stagger/mesh_material.glsl>
+
+void shade(MeshFragment fragment, inout Surface surface) {}
