@@ -99,7 +99,7 @@ impl<'a> Variant<'a> {
             (false, false) => &shaders::MESH_VERT_BARE,
             (false, true) => &shaders::MESH_VERT_BARE_DEFORMED,
         };
-        let has_motion = stage == Stage::Prepass && has_color;
+        let has_motion = stage == Stage::GBuffer || (stage == Stage::Prepass && has_color);
         let desc = match self.fragment.or(has_motion.then_some(&shaders::MESH_MOTION_FRAG)) {
             Some(fragment) => RasterDesc::new(vertex, fragment),
             None => RasterDesc::depth_only(vertex),

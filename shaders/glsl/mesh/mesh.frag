@@ -8,4 +8,4 @@
 
 #include <stagger/mesh_material.glsl>
 
-void shade(MeshFragment fragment, inout Surface surface) {}
+void paint(MeshFragment fragment, inout Surface surface) {}

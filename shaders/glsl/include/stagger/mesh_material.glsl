@@ -1,5 +1,5 @@
 #pragma once
-// The fragment shader of a mesh, less the function `shade`, which the including file defines.
+// The fragment shader of a mesh, less the function `paint`, which the including file defines.
 // Set 3 is that file's: binding 0 takes the material's parameters, and 1 and up its textures.
 
 #include <stagger/mesh_draw.glsl>
@@ -15,7 +15,7 @@ struct MeshFragment {
 };
 
 // `surface` arrives as the stock material would draw it.
-void shade(MeshFragment fragment, inout Surface surface);
+void paint(MeshFragment fragment, inout Surface surface);
 
 layout(constant_id = 1) const bool MESH_MASKED = false;
 
@@ -107,7 +107,7 @@ void main() {
 #endif
     surface.base_color = color.rgb;
     surface.alpha = color.a;
-    shade(fragment, surface);
+    paint(fragment, surface);
     if (MESH_MASKED && surface.alpha < mesh_draw.alpha_cutoff) {
         discard;
     }
