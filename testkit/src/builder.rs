@@ -60,6 +60,11 @@ impl TestDeviceBuilder {
         self.with(|settings| settings.discrete = true)
     }
 
+    /// As [`discrete`](Self::discrete), and every image requires an allocation to itself.
+    pub fn dedicated_images(self) -> Self {
+        self.discrete().with(|settings| settings.dedicated_images = true)
+    }
+
     /// Hides a core feature, named as in the specification or in ash. Repeatable.
     pub fn lacking(self, feature: &str) -> Self {
         self.with(|settings| settings.lacks.push(feature.to_owned()))

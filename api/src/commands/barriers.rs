@@ -1,16 +1,22 @@
 //! Pipeline barriers.
 
+use std::sync::Arc;
+
 use ash::vk;
 
 use super::Recording;
+use crate::device::Core;
 use crate::error::ensure;
 use crate::resource::aspects;
-use crate::{Buffer, Image, Queue, Result, Scope, Subresources};
+use crate::{Buffer, Error, Image, Queue, Result, Scope, Subresources};
 
 /// The barriers of one `vkCmdPipelineBarrier2`; see [`Recording::barriers`].
 #[derive(Default)]
 pub struct Barriers {
+    /// The address of the device's core.
+    core: usize,
     families: [u32; 3],
+    error: Option<Error>,
     global: Option<(Scope, Scope)>,
     images: Vec<vk::ImageMemoryBarrier2<'static>>,
     buffers: Vec<vk::BufferMemoryBarrier2<'static>>,
@@ -36,6 +42,9 @@ impl Barriers {
         (old_layout, new_layout): (vk::ImageLayout, vk::ImageLayout),
         transfer: Option<(Queue, Queue)>,
     ) -> &mut Self {
+        if !self.is_own(image.core()) || !range.is_within(image.desc().subresources()) {
+            return self.refuse(format_args!("{range} of image `{}`", image.name()));
+        }
         let (src_queue_family_index, dst_queue_family_index) = self.families_of(transfer);
         self.images.push(vk::ImageMemoryBarrier2 {
             src_stage_mask: source.stages,
@@ -55,6 +64,9 @@ impl Barriers {
 
     /// Orders the scopes for one buffer. Buffers are shared by all queues, so they never move.
     pub fn buffer(&mut self, buffer: &Buffer, (source, destination): (Scope, Scope)) -> &mut Self {
+        if !self.is_own(buffer.core()) {
+            return self.refuse(format_args!("buffer `{}`", buffer.name()));
+        }
         self.buffers.push(vk::BufferMemoryBarrier2 {
             src_stage_mask: source.stages,
             src_access_mask: source.access,
@@ -66,6 +78,17 @@ impl Barriers {
             size: vk::WHOLE_SIZE,
             ..Default::default()
         });
+        self
+    }
+
+    #[inline]
+    fn is_own(&self, core: &Arc<Core>) -> bool {
+        Arc::as_ptr(core).addr() == self.core
+    }
+
+    #[cold]
+    fn refuse(&mut self, what: std::fmt::Arguments<'_>) -> &mut Self {
+        self.error.get_or_insert(Error::misuse(format_args!("a barrier names {what}, which this device does not have")));
         self
     }
 
@@ -84,10 +107,12 @@ impl Recording<'_> {
         ensure!(self.rendering.is_none(), "barriers cannot be recorded while rendering");
         let (commands, barriers) = (&mut self.recorder.commands, &mut self.recorder.barriers);
         barriers.families = commands.device.core().families;
-        barriers.global = None;
+        barriers.core = commands.frame.0;
+        (barriers.global, barriers.error) = (None, None);
         barriers.images.clear();
         barriers.buffers.clear();
         fill(barriers);
+        barriers.error.take().map_or(Ok(()), Err)?;
         let global = barriers.global.map(|(source, destination)| {
             vk::MemoryBarrier2::default()
                 .src_stage_mask(source.stages)

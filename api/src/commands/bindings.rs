@@ -105,7 +105,7 @@ impl BindingTable {
 impl Commands {
     /// Draws with this pipeline from now on, compiling it for the pass's targets on first use.
     pub fn pipeline(&mut self, desc: &RasterDesc<'_>) -> &mut Self {
-        self.attempt(|this| {
+        self.attempt_pipeline(|this| {
             let targets = this.rendering()?.targets;
             let index = this.pipelines.raster(desc, &targets)?;
             this.select_found(index);
@@ -115,7 +115,7 @@ impl Commands {
 
     /// Dispatches with this pipeline from now on, compiling it on first use.
     pub fn compute_pipeline<'a>(&mut self, desc: impl Into<ComputeDesc<'a>>) -> &mut Self {
-        self.attempt(|this| {
+        self.attempt_pipeline(|this| {
             let index = this.pipelines.compute(&desc.into())?;
             this.select_found(index);
             Ok(())
@@ -125,7 +125,7 @@ impl Commands {
     /// Uses a pipeline that has already been looked up.
     #[inline]
     pub fn set_pipeline(&mut self, pipeline: &Pipeline) -> &mut Self {
-        self.attempt(|this| {
+        self.attempt_pipeline(|this| {
             if this.pipeline.as_ref() != Some(pipeline) {
                 ensure!(
                     std::sync::Arc::ptr_eq(&pipeline.0.core, this.device.core()),
@@ -146,6 +146,12 @@ impl Commands {
         })
     }
 
+    /// A failure unbinds the pipeline before, so that a caller who goes on does not draw with that.
+    #[inline]
+    fn attempt_pipeline(&mut self, select: impl FnOnce(&mut Self) -> Result) -> &mut Self {
+        self.attempt(|this| select(this).inspect_err(|_| this.pipeline = None))
+    }
+
     fn select_found(&mut self, index: usize) {
         let found = &self.pipelines.pipelines()[index];
         if self.pipeline.as_ref() != Some(found) {
@@ -162,7 +168,8 @@ impl Commands {
             let span = this.admit_buffer(&slice)?;
             let bound = Bound::Buffer {
                 raw: span.raw,
-                offset: span.offset,
+                // An empty slice may start at the very end, where Vulkan allows no descriptor.
+                offset: if span.size == 0 { 0 } else { span.offset },
                 size: span.size,
                 exact: matches!(slice.source, Source::Ring(_)),
             };
@@ -184,7 +191,8 @@ impl Commands {
         })
     }
 
-    /// Binds an image with a sampler: a `sampler2D` and its like.
+    /// Binds an image with a sampler: a `sampler2D` and its like. A format that the device cannot
+    /// filter is sampled at the nearest texel.
     #[inline]
     pub fn bind_texture<'a>(
         &mut self,
@@ -194,8 +202,9 @@ impl Commands {
         sampler: SamplerDesc,
     ) -> &mut Self {
         self.attempt(|this| {
-            let sampler = this.sampler(sampler)?;
-            this.put_image(set, binding, &image.into(), sampler)
+            let view = image.into();
+            let sampler = this.sampler(if view.image.is_filterable() { sampler } else { sampler.unfiltered() })?;
+            this.put_image(set, binding, &view, sampler)
         })
     }
 

@@ -216,6 +216,15 @@ impl Commands {
     }
 
     fn require_pair(&self, source: &ImageView<'_>, target: &ImageView<'_>) -> Result {
+        let overlap = |a: u16, a_count: u16, b: u16, b_count: u16| if a < b { b - a < a_count } else { a - b < b_count };
+        let (from, to) = (source.range, target.range);
+        ensure!(
+            source.image != target.image
+                || !overlap(from.first_mip, from.mips, to.first_mip, to.mips)
+                || !overlap(from.first_layer, from.layers, to.first_layer, to.layers),
+            "{from} of image `{}` cannot be copied onto itself",
+            source.image.name()
+        );
         self.require_image(source, Access::TRANSFER_READ, Usage::TRANSFER_SRC)?;
         self.require_image(target, Access::TRANSFER_WRITE, Usage::TRANSFER_DST)
     }

@@ -21,6 +21,7 @@ pub struct Adapter {
     pub max_allocation_size: u64,
     /// Every queue family that it has.
     pub queue_families: Vec<vk::QueueFamilyProperties>,
+    pub(crate) max_buffer_size: u64,
     pub(crate) raw: vk::PhysicalDevice,
     pub(crate) features: Features,
     extensions: Vec<vk::ExtensionProperties>,
@@ -97,16 +98,19 @@ impl Adapter {
             let properties = instance.get_physical_device_properties(raw);
             let mut features = Features { core: instance.get_physical_device_features(raw), ..Default::default() };
             let mut v11 = vk::PhysicalDeviceVulkan11Properties::default();
+            let mut v13 = vk::PhysicalDeviceVulkan13Properties::default();
             if properties.api_version >= vk::API_VERSION_1_2 {
+                let mut limits = vk::PhysicalDeviceProperties2::default().push_next(&mut v11);
                 let mut chain =
                     vk::PhysicalDeviceFeatures2::default().push_next(&mut features.v11).push_next(&mut features.v12);
                 if properties.api_version >= vk::API_VERSION_1_3 {
                     chain = chain.push_next(&mut features.v13);
+                    limits = limits.push_next(&mut v13);
                 }
                 instance.get_physical_device_features2(raw, &mut chain);
                 instance.get_physical_device_properties2(
                     raw,
-                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut v11),
+                    &mut limits,
                 );
             }
             features.v11.p_next = std::ptr::null_mut();
@@ -117,6 +121,7 @@ impl Adapter {
                 properties,
                 memory: instance.get_physical_device_memory_properties(raw),
                 max_allocation_size: v11.max_memory_allocation_size,
+                max_buffer_size: v13.max_buffer_size.min(v11.max_memory_allocation_size),
                 queue_families: instance.get_physical_device_queue_family_properties(raw),
                 extensions: instance.enumerate_device_extension_properties(raw)?,
                 raw,

@@ -102,9 +102,12 @@ impl Core {
     }
 
     pub fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
+        self.format_properties(format).optimal_tiling_features
+    }
+
+    pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: a query on a live physical device.
         unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
-            .optimal_tiling_features
     }
 }
 

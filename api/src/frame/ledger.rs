@@ -133,9 +133,16 @@ impl Core {
         }
         let oldest_unfinished = books.unfinished.front().map_or(u64::MAX, |(serial, _)| *serial);
         // Under the lock, so that objects go in the order that they were buried.
+        let mut windows = Vec::new();
         while let Some((_, garbage)) = books.garbage.pop_front_if(|(serial, _)| *serial < oldest_unfinished) {
+            if let Garbage::Surface(_, window) = &garbage {
+                windows.push(window.clone());
+            }
             self.destroy(garbage);
         }
+        // Dropping a window runs the game's code, which may drop a resource or wait for another thread.
+        drop(books);
+        drop(windows);
         Ok(())
     }
 

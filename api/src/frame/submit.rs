@@ -70,9 +70,19 @@ pub struct Submitter<'a> {
 }
 
 impl GpuFrame {
-    /// Waits until no other thread holds a [`Submitter`] of this device. A thread holds one at a time.
-    pub fn submitter(&self) -> Submitter<'_> {
-        Submitter { frame: self, uploads_waited: self.device().core().timelines.order.lock() }
+    /// Waits until no other thread holds a [`Submitter`] of this device. Fails if this one does.
+    pub fn submitter(&self) -> Result<Submitter<'_>> {
+        let (timelines, thread) = (&self.device().core().timelines, Some(std::thread::current().id()));
+        ensure!(*timelines.submitting.lock() != thread, "a frame cannot be submitted from inside a pass of another");
+        let uploads_waited = timelines.order.lock();
+        *timelines.submitting.lock() = thread;
+        Ok(Submitter { frame: self, uploads_waited })
+    }
+}
+
+impl Drop for Submitter<'_> {
+    fn drop(&mut self) {
+        *self.frame.device().core().timelines.submitting.lock() = None;
     }
 }
 

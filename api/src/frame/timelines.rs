@@ -1,6 +1,7 @@
 //! The timeline semaphores that measure a device's progress.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread::ThreadId;
 
 use ash::vk;
 use parking_lot::Mutex;
@@ -26,6 +27,8 @@ pub(crate) struct Timelines {
     /// Held from planning a frame to its last submission. Inside: per queue, the upload values
     /// that it has already waited for.
     pub order: Mutex<[[u64; 2]; 3]>,
+    /// The thread that holds `order`.
+    pub submitting: Mutex<Option<ThreadId>>,
 }
 
 impl Timelines {

@@ -113,7 +113,14 @@ pub(super) fn raster(
         targets.samples
     );
 
-    let (buffers, attributes) = vertex_input(&shaders[0], state)?;
+    check_targets(core, targets)?;
+    ensure!(
+        (0..=vk::PrimitiveTopology::TRIANGLE_FAN.as_raw()).contains(&state.topology.as_raw()),
+        "{:?} needs shader stages that a pipeline cannot have",
+        state.topology
+    );
+
+    let (buffers, attributes) = vertex_input(core, &shaders[0], state)?;
     let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
         .vertex_binding_descriptions(&buffers)
         .vertex_attribute_descriptions(&attributes);
@@ -153,7 +160,40 @@ pub(super) fn raster(
     Ok(unsafe { core.raw.create_graphics_pipelines(cache, &[info], None) }.map_err(|(_, result)| result)?[0])
 }
 
+fn check_targets(core: &Core, targets: &TargetFormats) -> Result {
+    use vk::FormatFeatureFlags as Feature;
+    let colors = targets.color_formats().iter().map(|format| (*format, Feature::COLOR_ATTACHMENT));
+    for (format, feature) in colors.chain([(targets.depth, Feature::DEPTH_STENCIL_ATTACHMENT)]) {
+        if format != vk::Format::UNDEFINED && !core.format_features(format).contains(feature) {
+            return Err(Error::new(ErrorKind::Unsupported, format_args!("the device lacks {format:?} as a {feature:?}")));
+        }
+    }
+    Ok(())
+}
+
+fn check_attribute(core: &Core, stride: u32, (location, format, offset): (u32, vk::Format, u32)) -> Result {
+    let limits = core.limits();
+    let bytes = crate::resource::block(format).map_or(0, |(bytes, ..)| bytes);
+    // Draws measure vertex buffers in strides.
+    ensure!(
+        stride == 0 || u64::from(offset) + bytes <= stride.into(),
+        "vertex location {location}, {format:?} at offset {offset}, ends beyond its stride of {stride}"
+    );
+    if bytes == 0
+        || !core.format_properties(format).buffer_features.contains(vk::FormatFeatureFlags::VERTEX_BUFFER)
+        || location >= limits.max_vertex_input_attributes
+        || offset > limits.max_vertex_input_attribute_offset
+        || stride > limits.max_vertex_input_binding_stride
+    {
+        let message =
+            format!("the device cannot read vertex location {location} as {format:?} at offset {offset} of {stride}");
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    Ok(())
+}
+
 fn vertex_input(
+    core: &Core,
     shader: &Shader,
     state: &RasterState,
 ) -> Result<(Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>)> {
@@ -167,6 +207,7 @@ fn vertex_input(
         let input_rate = if layout.per_instance { vk::VertexInputRate::INSTANCE } else { vk::VertexInputRate::VERTEX };
         buffers.push(vk::VertexInputBindingDescription { binding, stride: layout.stride, input_rate });
         let read = layout.attributes.iter().filter(|(location, ..)| inputs.contains(location));
+        read.clone().try_for_each(|attribute| check_attribute(core, layout.stride, *attribute))?;
         attributes.extend(read.map(|&(location, format, offset)| vk::VertexInputAttributeDescription {
             location,
             binding,

@@ -106,6 +106,7 @@ impl Layouts {
             );
             return Err(Error::new(ErrorKind::Shader, message));
         }
+        check_counts(&sets, self.core.limits())?;
         let bindings = sets.iter_mut().flat_map(|set| &mut set.bindings);
         for uniform in bindings.filter(|entry| entry.descriptor == Kind::UNIFORM_BUFFER).take(MAX_DYNAMIC_UNIFORMS) {
             uniform.descriptor = Kind::UNIFORM_BUFFER_DYNAMIC;
@@ -168,6 +169,26 @@ impl Drop for Layouts {
         self.pipelines.values().for_each(|raw| self.core.bury(Garbage::PipelineLayout(*raw)));
         self.sets.values().for_each(|raw| self.core.bury(Garbage::SetLayout(*raw)));
     }
+}
+
+/// Every binding is visible to every stage of its pipeline, so all count against a stage's limits.
+fn check_counts(sets: &[SetLayout], limits: &vk::PhysicalDeviceLimits) -> Result {
+    let combined = Kind::COMBINED_IMAGE_SAMPLER;
+    let groups: [(_, &[Kind], _); 5] = [
+        ("samplers", &[Kind::SAMPLER, combined], limits.max_per_stage_descriptor_samplers),
+        ("sampled images", &[Kind::SAMPLED_IMAGE, combined], limits.max_per_stage_descriptor_sampled_images),
+        ("storage images", &[Kind::STORAGE_IMAGE], limits.max_per_stage_descriptor_storage_images),
+        ("uniform buffers", &[Kind::UNIFORM_BUFFER], limits.max_per_stage_descriptor_uniform_buffers),
+        ("storage buffers", &[Kind::STORAGE_BUFFER], limits.max_per_stage_descriptor_storage_buffers),
+    ];
+    for (name, kinds, most) in groups {
+        let count = sets.iter().flat_map(|set| &set.bindings).filter(|entry| kinds.contains(&entry.shader.kind)).count();
+        if count > most as usize {
+            let message = format!("it uses {count} {name}, and this device binds at most {most}");
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+    }
+    Ok(())
 }
 
 fn join(sets: &mut Vec<SetLayout>, binding: &Binding, stage: vk::ShaderStageFlags) -> Result<(), &'static str> {

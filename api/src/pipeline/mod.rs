@@ -168,6 +168,7 @@ impl Device {
     /// pipelines cannot be compiled, all stay as they were.
     pub fn replace_shader(&self, original: &Shader, replacement: Shader) -> Result {
         let pipelines = &self.0.pipelines;
+        let generation = pipelines.generation.load(Ordering::Acquire);
         let mut replacements = pipelines.replacements.lock().clone();
         replacements.insert(original.id(), replacement.clone());
         let is_affected = |pipeline: &Pipeline| pipeline.0.shaders.iter().any(|shader| shader.id() == original.id());
@@ -181,8 +182,10 @@ impl Device {
         let mut compiled = pipelines.compiled.lock();
         pipelines.replacements.lock().insert(original.id(), replacement);
         compiled.retain(|_, pipeline| !is_affected(pipeline));
-        compiled.extend(rebuilt.into_iter().map(|pipeline| (pipeline.0.key, pipeline)));
-        pipelines.generation.fetch_add(1, Ordering::Release);
+        // After another thread's replacement these may be stale, so they are left to be compiled on use.
+        if pipelines.generation.fetch_add(1, Ordering::Release) == generation {
+            compiled.extend(rebuilt.into_iter().map(|pipeline| (pipeline.0.key, pipeline)));
+        }
         Ok(())
     }
 
@@ -198,9 +201,16 @@ impl Device {
             return Ok(pipeline.clone());
         }
         // No lock is held while compiling, so a loading thread never stalls a frame.
-        let replacements = pipelines.replacements.lock().clone();
-        let pipeline = self.compile(key, shaders.iter().flatten().copied().cloned().collect(), &replacements)?;
-        Ok(pipelines.compiled.lock().entry(key).or_insert(pipeline).clone())
+        loop {
+            let generation = pipelines.generation.load(Ordering::Acquire);
+            let replacements = pipelines.replacements.lock().clone();
+            let pipeline = self.compile(key, shaders.iter().flatten().copied().cloned().collect(), &replacements)?;
+            let mut compiled = pipelines.compiled.lock();
+            // A shader that was replaced meanwhile may be one of these.
+            if pipelines.generation.load(Ordering::Acquire) == generation {
+                return Ok(compiled.entry(key).or_insert(pipeline).clone());
+            }
+        }
     }
 
     fn compile(&self, key: Key, shaders: Vec<Shader>, replacements: &Replacements) -> Result<Pipeline> {

@@ -53,7 +53,7 @@ fn create_info(core: &Core, size: u64) -> vk::BufferCreateInfo<'_> {
 }
 
 fn needs(core: &Core, size: u64) -> Result<(MemoryNeeds, bool)> {
-    if size > core.adapter.max_allocation_size {
+    if size > core.adapter.max_buffer_size & !3 {
         return Err(Error::new(
             crate::ErrorKind::OutOfMemory,
             format_args!("{size} bytes are more than the device can allocate at once"),

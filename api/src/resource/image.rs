@@ -24,6 +24,7 @@ pub(super) struct Inner {
     id: u64,
     desc: ImageDesc,
     concurrent: bool,
+    filterable: bool,
     pub views: Views,
     name: Box<str>,
     tracking: Tracking,
@@ -60,6 +61,7 @@ fn create_info<'a>(core: &'a Core, desc: &ImageDesc, concurrent: bool) -> Result
         "a cube map needs square faces, six to a cube"
     );
     ensure!(desc.layer_bytes(0).is_some(), "{:?} of {size} is not an image that Stagger can make", desc.format());
+    ensure!(!is_volume || layers == 1, "a 3D image cannot have layers");
     ensure!(!desc.usage().is_empty(), "it has no usage");
 
     let mut info = vk::ImageCreateInfo::default()
@@ -85,7 +87,9 @@ fn create_info<'a>(core: &'a Core, desc: &ImageDesc, concurrent: bool) -> Result
             info.flags,
         )
     };
+    let has_cube_arrays = core.adapter.features.core.image_cube_array == vk::TRUE;
     let lack = match most {
+        _ if desc.view_type() == vk::ImageViewType::CUBE_ARRAY && !has_cube_arrays => "arrays of cube maps".into(),
         Err(_) => format!("{:?} for {:?}", info.format, info.usage),
         Ok(most)
             if size.width > most.max_extent.width
@@ -210,6 +214,16 @@ impl Image {
     pub fn raw(&self) -> vk::Image {
         self.0.raw
     }
+
+    #[inline]
+    pub(crate) fn core(&self) -> &Arc<Core> {
+        &self.0.core
+    }
+
+    #[inline]
+    pub(crate) fn is_filterable(&self) -> bool {
+        self.0.filterable
+    }
 }
 
 impl Inner {
@@ -222,6 +236,7 @@ impl Inner {
             id: core.new_id(),
             desc: *desc,
             concurrent,
+            filterable: core.format_features(desc.format()).contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR),
             views: Views::default(),
             name: name.into(),
             tracking,

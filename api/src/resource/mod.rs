@@ -13,7 +13,7 @@ mod upload_commands;
 
 pub(crate) use buffer::Source;
 pub use buffer::{Buffer, BufferSlice};
-pub(crate) use format::{aspects, is_integer};
+pub(crate) use format::{aspects, block, is_integer};
 pub use image::Image;
 pub use image_desc::ImageDesc;
 pub use image_view::ImageView;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::device::Core;
 use crate::frame::Garbage;
-use crate::{Device, Result};
+use crate::{Device, Error, ErrorKind, Result};
 
 /// How a shader samples an image. The device makes one sampler for each description it sees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,7 +72,16 @@ impl SamplerDesc {
         Self { anisotropy: samples, ..self }
     }
 
+    /// For a format that the device cannot filter. Comparisons are filtered on every device.
+    pub(crate) fn unfiltered(self) -> Self {
+        if self.compare { self } else { Self { magnify: 0, minify: 0, mips: self.mips.map(|_| 0), anisotropy: 1, ..self } }
+    }
+
     fn create(self, core: &Core) -> Result<vk::Sampler> {
+        let mirrors_once = core.adapter.features.v12.sampler_mirror_clamp_to_edge == vk::TRUE;
+        if self.address.iter().any(|mode| *mode > 3 + u8::from(mirrors_once)) || self.mips > Some(1) {
+            return Err(Error::new(ErrorKind::Unsupported, format_args!("the device lacks a mode of {self:?}")));
+        }
         let [u, v] = self.address.map(|mode| vk::SamplerAddressMode::from_raw(mode.into()));
         let anisotropic = self.anisotropy > 1 && core.adapter.features.core.sampler_anisotropy == vk::TRUE;
         let info = vk::SamplerCreateInfo::default()

@@ -99,6 +99,12 @@ impl<P> GameEnd<P> {
         if self.wait_for(Goal::Idle).away == 0 { Ok(()) } else { Err(Closed) }
     }
 
+    /// Whether more than `allowed` packets are still to come back.
+    pub fn is_behind(&self, allowed: usize) -> bool {
+        let state = self.0.lock();
+        !state.closed && state.away > allowed
+    }
+
     /// Visits the free packets in the order in which they came back, even once the render end is
     /// gone. The lock is held meanwhile, so keep it short.
     pub fn with_free(&mut self, visit: impl FnMut(&mut P)) {

@@ -153,7 +153,9 @@ impl<W: Sync + ?Sized> Renderer<W> {
             None => self.side.lock().render(&mut packet),
             Some(thread) => {
                 let _span = tracing::info_span!("wait for the render thread").entered();
-                packet = thread.with_end(|end| end.send(packet).and_then(|()| end.take()))?;
+                thread.with_end(|end| end.send(packet))?;
+                thread.help(1);
+                packet = thread.with_end(|end| end.take())?;
             }
         }
         self.results.collect(self.packet.insert(packet));
@@ -262,6 +264,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
 
     fn wait_for_render_thread(&mut self) -> Result {
         let Some(thread) = &mut self.thread else { return Ok(()) };
+        thread.help(0);
         thread.with_end(|end| end.wait_idle().map(|()| end.with_free(|packet| self.results.collect(packet))))
     }
 }

@@ -25,6 +25,8 @@ pub const HEAPS: [MemoryHeap; 3] = [
 ];
 const BUFFER_TYPES: u32 = 0b1111;
 const IMAGE_TYPES: u32 = 0b1001;
+/// From this size, a resource would prefer an allocation to itself.
+const DEDICATED_BYTES: u64 = 2 << 20;
 
 pub struct Allocation {
     size: u64,
@@ -168,11 +170,19 @@ fn restrict(needs: &mut MemoryRequirements, types: u32) {
     needs.size = needs.size.next_multiple_of(ALIGNMENT);
 }
 
+unsafe fn ask_for_dedicated(device: &Device, out: *const Header, needs: MemoryRequirements) {
+    if let Some(dedicated) = find::<Chained<[u32; 2]>>(out, MEMORY_DEDICATED_REQUIREMENTS) {
+        let required = device.instance.settings.dedicated_images && needs.types == IMAGE_TYPES;
+        (*dedicated).body = [required || needs.size >= DEDICATED_BYTES, required].map(u32::from);
+    }
+}
+
 macro_rules! requirements {
     ($($name:ident($of:ty, $out:ty) = $types:ident $(in $member:ident)?;)*) => {$(
         unsafe extern "system" fn $name(handle: Dispatchable, of: $of, out: *mut $out) {
             Device::of(handle).next.$name(handle, of, out);
             restrict(&mut (*out)$(.$member)?, $types);
+            $(ask_for_dedicated(&Device::of(handle), out.cast(), (*out).$member);)?
         }
     )*};
 }

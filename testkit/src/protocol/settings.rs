@@ -17,6 +17,7 @@ pub struct Settings {
     pub shuffle: Option<u64>,
     pub separate_present: bool,
     pub discrete: bool,
+    pub dedicated_images: bool,
     pub drop_execution: bool,
     pub vulkan_1_2: bool,
     pub lacks: Vec<String>,
@@ -46,6 +47,7 @@ impl FromStr for Settings {
                 ("control", _) => settings.control = Some(number()?),
                 ("separate-present", "") => settings.separate_present = true,
                 ("discrete", "") => settings.discrete = true,
+                ("dedicated-images", "") => (settings.discrete, settings.dedicated_images) = (true, true),
                 ("drop-execution", "") => settings.drop_execution = true,
                 ("vulkan-1.2", "") => settings.vulkan_1_2 = true,
                 ("lacks", name) => {
@@ -65,6 +67,7 @@ impl fmt::Display for Settings {
         let switches = [
             ("separate-present", self.separate_present),
             ("discrete", self.discrete),
+            ("dedicated-images", self.dedicated_images),
             ("drop-execution", self.drop_execution),
             ("vulkan-1.2", self.vulkan_1_2),
         ];

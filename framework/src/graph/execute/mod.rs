@@ -89,7 +89,7 @@ impl Executor {
         let cached = &self.plans.cached[0];
         let placed = cached.placed.as_ref().ok_or_else(|| Error::other("the plan has no memory"))?;
 
-        let mut submitter = gpu_frame.submitter();
+        let mut submitter = gpu_frame.submitter()?;
         let (signalled, mut continuity) = (submitter.last_signalled(), self.continuity);
         externals::gather(declared, &self.plans.model, signalled, &mut self.states);
         let entry_states = options.check_plans.then(|| self.states.clone());
