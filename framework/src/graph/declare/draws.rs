@@ -62,6 +62,7 @@ impl DrawList<'_> {
 pub(super) struct DrawRead {
     feature: u16,
     phase: Option<TypeId>,
+    view: Option<usize>,
     id: HandleId,
     range: Subresources,
     access: Access,
@@ -72,19 +73,37 @@ impl Graph {
     /// For [`Feature::passes`]: says that the feature's write job reads `handle`. Every pass that
     /// draws the feature then declares that read, and the job may bind the resource.
     pub fn draws_read(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {
-        self.add_draw_read(None, handle, access, stages);
+        self.add_draw_read((None, None), handle, access, stages);
     }
 
     /// As [`Graph::draws_read`], in phase `P` only.
     pub fn phase_reads<P: Phase>(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {
-        self.add_draw_read(Some(TypeId::of::<P>()), handle, access, stages);
+        self.add_draw_read((Some(TypeId::of::<P>()), None), handle, access, stages);
     }
 
-    fn add_draw_read(&mut self, phase: Option<TypeId>, handle: &impl Handle, access: Access, stages: ShaderStages) {
+    /// As [`Graph::draws_read`], in phase `P` of `view` only, so that another view may draw to the resource.
+    pub fn view_reads<P: Phase>(
+        &mut self,
+        view: &FrameView,
+        handle: &impl Handle,
+        access: Access,
+        stages: ShaderStages,
+    ) {
+        self.add_draw_read((Some(TypeId::of::<P>()), Some(view.index())), handle, access, stages);
+    }
+
+    fn add_draw_read(
+        &mut self,
+        (phase, view): (Option<TypeId>, Option<usize>),
+        handle: &impl Handle,
+        access: Access,
+        stages: ShaderStages,
+    ) {
         match self.feature {
             Some(feature) => self.draw_reads.push(DrawRead {
                 feature,
                 phase,
+                view,
                 id: *handle.id(),
                 range: handle.subresources(),
                 access,
@@ -114,8 +133,11 @@ impl PassBuilder<'_, Raster> {
 
             let own_stages = open.shader_stages;
             for index in 0..open.graph.draw_reads.len() {
-                let DrawRead { feature, phase, id, range, access, stages } = open.graph.draw_reads[index];
-                if features & (1 << feature) != 0 && phase.is_none_or(|phase| phase == list.phase.0) {
+                let DrawRead { feature, phase, view, id, range, access, stages } = open.graph.draw_reads[index];
+                if features & (1 << feature) != 0
+                    && phase.is_none_or(|phase| phase == list.phase.0)
+                    && view.is_none_or(|view| view == list.view.index())
+                {
                     open.shader_stages = stages.flags();
                     let name = list.view.registry().feature_name(feature);
                     open.access(&id, range, access, Effect::Read)
