@@ -4,6 +4,8 @@
 
 #[cfg(feature = "light")]
 pub mod light;
+#[cfg(feature = "lines")]
+pub mod lines;
 #[cfg(feature = "mesh")]
 pub mod mesh;
 #[cfg(feature = "mesh")]
@@ -11,6 +13,8 @@ pub mod model;
 pub mod phases;
 #[cfg(feature = "post")]
 pub mod post;
+#[cfg(feature = "sprite")]
+pub mod sprite;
 #[cfg(feature = "standard")]
 pub mod standard;
 
