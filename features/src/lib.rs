@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "cloth")]
+pub mod cloth;
 #[cfg(feature = "light")]
 pub mod light;
 #[cfg(feature = "lines")]

@@ -1,5 +1,7 @@
 //! The integration tests of `stagger-features`, one module a topic.
 
+#[cfg(feature = "cloth")]
+mod cloth;
 #[cfg(feature = "mesh")]
 mod model;
 #[cfg(feature = "standard")]
