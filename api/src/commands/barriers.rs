@@ -88,7 +88,8 @@ impl Barriers {
 
     #[cold]
     fn refuse(&mut self, what: std::fmt::Arguments<'_>) -> &mut Self {
-        self.error.get_or_insert(Error::misuse(format_args!("a barrier names {what}, which this device does not have")));
+        self.error
+            .get_or_insert(Error::misuse(format_args!("a barrier names {what}, which this device does not have")));
         self
     }
 

@@ -216,7 +216,8 @@ impl Commands {
     }
 
     fn require_pair(&self, source: &ImageView<'_>, target: &ImageView<'_>) -> Result {
-        let overlap = |a: u16, a_count: u16, b: u16, b_count: u16| if a < b { b - a < a_count } else { a - b < b_count };
+        let overlap =
+            |a: u16, a_count: u16, b: u16, b_count: u16| if a < b { b - a < a_count } else { a - b < b_count };
         let (from, to) = (source.range, target.range);
         ensure!(
             source.image != target.image

@@ -108,10 +108,7 @@ impl Adapter {
                     limits = limits.push_next(&mut v13);
                 }
                 instance.get_physical_device_features2(raw, &mut chain);
-                instance.get_physical_device_properties2(
-                    raw,
-                    &mut limits,
-                );
+                instance.get_physical_device_properties2(raw, &mut limits);
             }
             features.v11.p_next = std::ptr::null_mut();
             features.v12.p_next = std::ptr::null_mut();

@@ -165,7 +165,10 @@ fn check_targets(core: &Core, targets: &TargetFormats) -> Result {
     let colors = targets.color_formats().iter().map(|format| (*format, Feature::COLOR_ATTACHMENT));
     for (format, feature) in colors.chain([(targets.depth, Feature::DEPTH_STENCIL_ATTACHMENT)]) {
         if format != vk::Format::UNDEFINED && !core.format_features(format).contains(feature) {
-            return Err(Error::new(ErrorKind::Unsupported, format_args!("the device lacks {format:?} as a {feature:?}")));
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                format_args!("the device lacks {format:?} as a {feature:?}"),
+            ));
         }
     }
     Ok(())

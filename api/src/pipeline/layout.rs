@@ -182,7 +182,8 @@ fn check_counts(sets: &[SetLayout], limits: &vk::PhysicalDeviceLimits) -> Result
         ("storage buffers", &[Kind::STORAGE_BUFFER], limits.max_per_stage_descriptor_storage_buffers),
     ];
     for (name, kinds, most) in groups {
-        let count = sets.iter().flat_map(|set| &set.bindings).filter(|entry| kinds.contains(&entry.shader.kind)).count();
+        let count =
+            sets.iter().flat_map(|set| &set.bindings).filter(|entry| kinds.contains(&entry.shader.kind)).count();
         if count > most as usize {
             let message = format!("it uses {count} {name}, and this device binds at most {most}");
             return Err(Error::new(ErrorKind::Unsupported, message));

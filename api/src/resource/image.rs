@@ -236,7 +236,9 @@ impl Inner {
             id: core.new_id(),
             desc: *desc,
             concurrent,
-            filterable: core.format_features(desc.format()).contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR),
+            filterable: core
+                .format_features(desc.format())
+                .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR),
             views: Views::default(),
             name: name.into(),
             tracking,

@@ -74,7 +74,11 @@ impl SamplerDesc {
 
     /// For a format that the device cannot filter. Comparisons are filtered on every device.
     pub(crate) fn unfiltered(self) -> Self {
-        if self.compare { self } else { Self { magnify: 0, minify: 0, mips: self.mips.map(|_| 0), anisotropy: 1, ..self } }
+        if self.compare {
+            self
+        } else {
+            Self { magnify: 0, minify: 0, mips: self.mips.map(|_| 0), anisotropy: 1, ..self }
+        }
     }
 
     fn create(self, core: &Core) -> Result<vk::Sampler> {

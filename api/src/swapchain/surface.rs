@@ -19,6 +19,7 @@ pub(super) struct Surface {
     pub raw: vk::SurfaceKHR,
     pub calls: khr::surface::Instance,
     window: Arc<dyn Any + Send + Sync>,
+    headless: bool,
 }
 
 impl Surface {
@@ -41,7 +42,7 @@ impl Surface {
         let raw = unsafe {
             ash_window::create_surface(&core.instance.entry, &core.instance.raw, handles.0, handles.1, None)
         }?;
-        Ok(Self::new(core, raw, window))
+        Ok(Self::new(core, raw, Some(window)))
     }
 
     pub fn headless(core: &Arc<Core>) -> Result<Self> {
@@ -49,15 +50,16 @@ impl Surface {
         let calls = ext::headless_surface::Instance::new(&core.instance.entry, &core.instance.raw);
         // SAFETY: the extension is enabled.
         let raw = unsafe { calls.create_headless_surface(&Default::default(), None) }?;
-        Ok(Self::new(core, raw, Arc::new(())))
+        Ok(Self::new(core, raw, None))
     }
 
-    fn new(core: &Arc<Core>, raw: vk::SurfaceKHR, window: Arc<dyn Any + Send + Sync>) -> Self {
+    fn new(core: &Arc<Core>, raw: vk::SurfaceKHR, window: Option<Arc<dyn Any + Send + Sync>>) -> Self {
         Self {
             core: core.clone(),
             raw,
             calls: khr::surface::Instance::new(&core.instance.entry, &core.instance.raw),
-            window,
+            headless: window.is_none(),
+            window: window.unwrap_or_else(|| Arc::new(())),
         }
     }
 
@@ -77,7 +79,13 @@ impl Surface {
 
     pub fn capabilities(&self) -> Result<vk::SurfaceCapabilitiesKHR> {
         // SAFETY: the surface is alive, and the device supports it.
-        Ok(unsafe { self.calls.get_physical_device_surface_capabilities(self.core.adapter.raw, self.raw) }?)
+        let mut found =
+            unsafe { self.calls.get_physical_device_surface_capabilities(self.core.adapter.raw, self.raw) }?;
+        // A headless surface takes its size from its swapchain, though SwiftShader claims 1280x720.
+        if self.headless && found.min_image_extent != found.max_image_extent {
+            found.current_extent = vk::Extent2D { width: u32::MAX, height: u32::MAX };
+        }
+        Ok(found)
     }
 }
 
