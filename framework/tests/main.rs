@@ -1,7 +1,10 @@
 //! The framework on real drivers, under synchronization validation.
 
-mod first_frame;
+mod api;
+mod faults;
+mod frame;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
 mod report;
 mod support;
+mod window;

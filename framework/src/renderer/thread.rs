@@ -42,7 +42,8 @@ impl RenderThread {
     /// On a worker of the pool, runs its jobs until at most `allowed` frames are left to render.
     /// Blocking there could leave the render thread's jobs with no one to run them.
     pub fn help(&self, allowed: usize) {
-        while self.pool.current_thread_index().is_some() && self.end.as_ref().is_some_and(|end| end.is_behind(allowed)) {
+        while self.pool.current_thread_index().is_some() && self.end.as_ref().is_some_and(|end| end.is_behind(allowed))
+        {
             if self.pool.yield_now() != Some(Yield::Executed) {
                 thread::sleep(WORKER_NAP);
             }

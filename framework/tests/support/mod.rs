@@ -14,3 +14,7 @@ pub fn shader(name: &str, glsl: &str) -> &'static Shader {
         Box::leak(Box::new(Shader::from_spirv(name, &spirv).unwrap()))
     })
 }
+
+/// Counts the allocations of every thread, so a test that reads it runs `alone`.
+#[global_allocator]
+pub static HEAP: stagger_testkit::CountingAllocator = stagger_testkit::CountingAllocator::new();
