@@ -1,1 +1,23 @@
-//! The Stagger showcase and glTF viewer.
+//! The Stagger showcase and glTF viewer: a small game that keeps its state in legion.
+//!
+//! [`main`] is the program. [`Demo`] is its game and renderer, for a device and a target of your own.
+
+#![forbid(unsafe_code)]
+
+mod demo;
+pub mod game;
+mod headless;
+mod log;
+pub mod mods;
+mod options;
+mod orbit;
+mod outputs;
+mod program;
+mod showcase;
+mod trace;
+mod viewer;
+mod window;
+
+pub use demo::Demo;
+pub use options::Options;
+pub use program::main;

@@ -1,0 +1,105 @@
+//! The showcase: an observatory's terrace at sunset, made in code.
+
+mod banners;
+mod fire;
+mod horizon;
+mod orrery;
+mod palette;
+mod screen;
+mod shapes;
+mod terrace;
+mod textures;
+
+use glam::{Affine3A, Vec3};
+use legion::World;
+use stagger_features::light::{Light, ShadowSettings, Sky};
+use stagger_features::mesh::{Material, Mesh, Placement};
+use stagger_features::post::PostSettings;
+use stagger_framework::{Image, Result, Size, View};
+
+use self::palette::Palette;
+use self::shapes::Shape;
+use crate::game::{Assets, Clock, Systems, Transform};
+use crate::orbit::Orbit;
+
+const TO_SUN: Vec3 = Vec3::new(-0.93, 0.25, -0.3);
+
+pub struct Showcase {
+    /// What the second camera renders to.
+    screen: Image,
+}
+
+/// What each part of the scene is built with.
+struct Site<'a> {
+    assets: &'a Assets,
+    world: &'a mut World,
+    systems: &'a mut Systems,
+}
+
+impl Showcase {
+    pub const CAMERA: Orbit = Orbit {
+        eye: Vec3::new(-1.4, 2.0, 11.5),
+        target: Vec3::new(0.3, 2.55, 0.0),
+        fov_y: 40.0_f32.to_radians(),
+        extent: 12.0,
+    };
+
+    pub fn build(assets: &Assets, world: &mut World, systems: &mut Systems, size: Size) -> Result<Self> {
+        world.push((Light::directional(-TO_SUN, 8.0).color([1.0, 0.6, 0.3]).shadows(true),));
+        let (palette, site) = (&Palette::new(&assets.meshes)?, &mut Site { assets, world, systems });
+        horizon::build(site)?;
+        terrace::build(site, palette)?;
+        orrery::build(site, palette)?;
+        banners::build(site, palette)?;
+        fire::build(site, palette)?;
+        Ok(Self { screen: screen::build(site, palette, size)? })
+    }
+
+    pub fn sky() -> Sky {
+        Sky::gradient([0.035, 0.11, 0.26], horizon::HAZE, [0.16, 0.09, 0.06]).sun(TO_SUN, [3.0, 1.35, 0.4])
+    }
+
+    pub fn post() -> PostSettings {
+        PostSettings::default().with_bloom(0.09)
+    }
+
+    pub fn shadows(camera: &Orbit) -> ShadowSettings {
+        ShadowSettings::default().distance((camera.eye.length() + 14.0).min(1e9)).cascades(2).map_size(1536)
+    }
+
+    pub fn screen_camera(&self, clock: Clock) -> View {
+        screen::camera(clock).target(&self.screen)
+    }
+}
+
+impl Site<'_> {
+    fn upload(&self, shape: Shape) -> Result<Mesh> {
+        self.assets.meshes.mesh(&shape.finish()?)
+    }
+
+    /// Adds an object that stands still.
+    fn place(&mut self, mesh: &Mesh, material: &Material, transform: Affine3A) {
+        self.world.push((self.assets.meshes.spawn(mesh, material, transform), Transform(transform)));
+    }
+
+    /// Adds a backdrop or a floor, which has nothing to cast a shadow on.
+    fn place_shadowless(&mut self, mesh: &Mesh, material: &Material) {
+        let placement = Placement::new(Affine3A::IDENTITY).casts_shadow(false);
+        self.world.push((self.assets.meshes.spawn(mesh, material, placement),));
+    }
+}
+
+/// At `position`, turned about Y.
+fn at(position: impl Into<Vec3>, turn: f32) -> Affine3A {
+    Affine3A::from_translation(position.into()) * Affine3A::from_rotation_y(turn)
+}
+
+/// A point on the ground, with angles from +Z towards +X.
+fn around(angle: f32, radius: f32) -> Vec3 {
+    Vec3::new(angle.sin(), 0.0, angle.cos()) * radius
+}
+
+/// The angle that something turning at `speed` has reached. It stays exact however long the demo runs.
+fn angle(clock: Clock, speed: f32) -> f32 {
+    (clock.now * f64::from(speed) % std::f64::consts::TAU) as f32
+}
