@@ -73,7 +73,6 @@ struct OpenWindow {
     size: Size,
     input: Input,
     scale: RenderScale,
-    /// Not counting those shown while the model loads.
     frames: u64,
     last_frame: Instant,
     /// When the title was set, and the frames by then.
@@ -94,9 +93,14 @@ impl OpenWindow {
         let window = Arc::new(window);
         let swapchain = Swapchain::new(device, window.clone(), <(u32, u32)>::from(window.inner_size()))?;
         swapchain.set_present_mode(options.present_mode());
+        let mut demo = Demo::new(device, options, &swapchain)?;
+        // Counted frames are frames of the model.
+        if options.frames.is_some() {
+            demo.wait_until_loaded()?;
+        }
         window.request_redraw();
         Ok(Self {
-            demo: Demo::new(device, options, &swapchain)?,
+            demo,
             swapchain,
             window,
             size,
@@ -135,7 +139,7 @@ impl OpenWindow {
         self.scale.frame_took(seconds);
         self.demo.set_render_scale(self.scale.get());
         self.demo.frame(if self.input.paused { 0.0 } else { seconds.min(LONGEST_STEP) })?;
-        self.frames += u64::from(self.demo.progress().is_none());
+        self.frames += 1;
         if self.titled.0.elapsed() >= TITLE_INTERVAL {
             self.set_title();
         }
