@@ -13,6 +13,7 @@ mod graph;
 mod guard;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
+pub mod mods;
 mod objects;
 mod phase;
 mod renderer;

@@ -5,6 +5,7 @@ mod faults;
 mod frame;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
+mod mods;
 mod report;
 mod support;
 mod window;

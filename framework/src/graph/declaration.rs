@@ -69,6 +69,8 @@ pub(super) struct Resource {
     /// Whether nothing that it held before the frame counts.
     pub starts_empty: bool,
     pub written: bool,
+    /// How many of the registered passes that are running have it as an input.
+    pub read_only: u16,
     /// How many uses were declared before it was.
     pub uses_before: u32,
     /// The value to give it before its first write, or its first use if it starts empty.

@@ -130,6 +130,11 @@ impl BufferHandle {
         let size = if inside { bytes.end - bytes.start } else { u64::MAX };
         Self { id: self.id, offset: self.offset.saturating_add(bytes.start), size }
     }
+
+    /// Whether both stand for parts of one buffer.
+    pub fn is_same_buffer(&self, other: &Self) -> bool {
+        (self.id.stamp, self.id.index) == (other.id.stamp, other.id.index)
+    }
 }
 
 /// An [`ImageHandle`] or a [`BufferHandle`].

@@ -8,6 +8,7 @@ use stagger_api::{Device, FramePacer, Image, Result};
 use super::execute::{Drawing, Executor};
 use super::{Graph, GraphOptions, GraphStats, PassTimes};
 use crate::guard::guard;
+use crate::mods::{Host, Mods, Selection};
 
 /// The render graph by itself, with no features, views or render thread.
 ///
@@ -49,6 +50,11 @@ impl GraphRunner {
         self.pool = Some(pool);
     }
 
+    /// Runs the passes of `mods` in the slots that its frames host. Their features and phases need a renderer.
+    pub fn set_mods(&mut self, mods: &Mods) {
+        self.graph.mods = Some(Box::new(Host::new(self.graph.device(), mods)));
+    }
+
     /// The options for the frames to come.
     pub fn options_mut(&mut self) -> &mut GraphOptions {
         &mut self.options
@@ -57,7 +63,7 @@ impl GraphRunner {
     /// Declares a frame, then plans, records and submits it. It does not wait for the GPU, except
     /// to keep the frames in flight bounded. A frame that fails submits nothing.
     pub fn run<T>(&mut self, declare: impl FnOnce(&mut Graph) -> Result<T>) -> Result<T> {
-        let declared = self.begin().and_then(|()| guard(|| declare(&mut self.graph)));
+        let declared = self.begin(None).and_then(|()| guard(|| declare(&mut self.graph)));
         match declared {
             Ok(value) => self.finish(None).map(|()| value),
             Err(error) => {
@@ -82,7 +88,8 @@ impl GraphRunner {
         self.executor.timers.latest()
     }
 
-    pub(crate) fn begin(&mut self) -> Result {
+    pub(crate) fn begin(&mut self, mods: Option<Arc<Selection>>) -> Result {
+        self.graph.mods.as_mut().map_or(Ok(()), |host| host.begin(mods))?;
         self.graph.max_passes = self.options.max_passes as usize;
         self.graph.begin(self.pacer.begin()?)
     }

@@ -13,10 +13,20 @@ pub struct Phases(Vec<TypeId>);
 impl Phases {
     /// Registers `P`, unless it already is.
     pub fn add<P: Phase>(&mut self) -> &mut Self {
-        if !self.0.contains(&TypeId::of::<P>()) {
-            self.0.push(TypeId::of::<P>());
-        }
+        self.insert(TypeId::of::<P>());
         self
+    }
+
+    /// Registers all of `other`, and returns their indices.
+    pub(crate) fn include(&mut self, other: &Self) -> Vec<usize> {
+        other.0.iter().map(|id| self.insert(*id)).collect()
+    }
+
+    fn insert(&mut self, id: TypeId) -> usize {
+        self.0.iter().position(|other| *other == id).unwrap_or_else(|| {
+            self.0.push(id);
+            self.0.len() - 1
+        })
     }
 }
 

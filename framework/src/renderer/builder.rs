@@ -9,9 +9,11 @@ use stagger_api::{Device, Error, Result};
 use super::Renderer;
 use super::cameras::Cameras;
 use super::features::Features;
+use super::modding::{ModMasks, Modding};
 use super::packet::{FramePacket, Settings};
 use super::render_side::{GraphFunction, RenderSide};
 use crate::feature::{ErasedExtract, ErasedFeature, erase};
+use crate::mods::Mods;
 use crate::phase::Registry;
 use crate::{Feature, Frame, Graph, GraphOptions, GraphRunner, Phase, Resources, Target};
 
@@ -23,6 +25,7 @@ pub struct RendererBuilder<W: ?Sized> {
     features: Vec<Box<dyn ErasedFeature>>,
     extracts: Vec<ErasedExtract<W>>,
     graph_function: Option<GraphFunction>,
+    mods: Option<Modding<W>>,
     resources: Resources,
     settings: Settings,
     pool: Option<Arc<ThreadPool>>,
@@ -39,6 +42,7 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
             features: Vec::new(),
             extracts: Vec::new(),
             graph_function: None,
+            mods: None,
             resources: Resources::default(),
             settings: Settings { target: None, graph: GraphOptions::default(), enabled_features: u64::MAX },
             pool: None,
@@ -76,6 +80,15 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
     /// Sets the function that declares each frame's graph, on the render thread.
     pub fn graph(mut self, function: impl FnMut(&mut Graph, &Frame) -> Result + Send + 'static) -> Self {
         self.graph_function = Some(Box::new(function));
+        self
+    }
+
+    /// Runs `mods` in the slots that the graph hosts, with their features and phases.
+    pub fn mods(mut self, mods: &Mods) -> Self
+    where
+        W: 'static,
+    {
+        self.mods = Some(Modding::new(mods));
         self
     }
 
@@ -122,7 +135,12 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
     }
 
     /// Starts the renderer.
-    pub fn build(self) -> Result<Renderer<W>> {
+    pub fn build(mut self) -> Result<Renderer<W>> {
+        let mod_masks = match &self.mods {
+            Some(modding) => modding.install(&mut self.registry, &mut self.features, &mut self.extracts)?,
+            None => ModMasks::default(),
+        };
+        let mods = self.mods.map(|modding| modding.mods);
         let (phases, features) = (self.registry.phase_count(), self.features.len());
         if phases.max(features) > Registry::MOST {
             return Err(Error::misuse(format_args!(
@@ -145,6 +163,7 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
         };
         let mut runner = GraphRunner::new(&self.device, self.frames_in_flight)?;
         runner.set_pool(pool.clone());
+        mods.iter().for_each(|mods| runner.set_mods(mods));
         // One is extracted into while the other is rendered.
         let packets = (0..if self.serial { 1 } else { 2 })
             .map(|_| {
@@ -165,7 +184,8 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
             },
             runner,
             cameras: Cameras::default(),
+            mod_masks,
         };
-        Renderer::start(side, self.extracts, packets, self.settings)
+        Renderer::start(side, self.extracts, packets, self.settings, mods)
     }
 }

@@ -7,6 +7,7 @@ mod handover;
 #[cfg(test)]
 mod handover_tests;
 mod jobs;
+mod modding;
 mod packet;
 mod render_side;
 mod stats;
@@ -31,6 +32,7 @@ use self::render_side::RenderSide;
 use self::thread::RenderThread;
 use crate::feature::ErasedExtract;
 use crate::guard::guard;
+use crate::mods::Mods;
 use crate::phase::Registry;
 use crate::{Feature, GraphOptions, GraphReport, PassTimes, Resources, Target, View};
 
@@ -65,6 +67,7 @@ pub struct Renderer<W: ?Sized> {
     extracts: Vec<Extract<W>>,
     settings: Settings,
     resources: Resources,
+    mods: Option<Mods>,
     results: Results,
     next_frame: u64,
     registry: Arc<Registry>,
@@ -114,6 +117,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
         extracts: Vec<ErasedExtract<W>>,
         mut packets: Vec<FramePacket>,
         settings: Settings,
+        mods: Option<Mods>,
     ) -> Result<Self> {
         let (registry, pool, device) =
             (side.frame.registry.clone(), side.frame.pool.clone(), side.frame.device.clone());
@@ -133,6 +137,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
             extracts,
             settings,
             resources: Resources::default(),
+            mods,
             results: Results::default(),
             next_frame: 0,
             registry,
@@ -257,6 +262,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
             .find_map(|extract| Some(in_job(registry, extract.feature, "extract", extract.error.take()?)));
         packet.views.extend_from_slice(views);
         packet.settings.clone_from(&self.settings);
+        packet.mods = self.mods.as_ref().map(Mods::selection);
         self.resources.move_to(&mut packet.resources);
         (packet.number, packet.update_only, packet.extract_time) = (number, failed.is_some(), started.elapsed());
         failed.map_or(Ok(()), |error| Err(error.context(format_args!("frame {number}"))))

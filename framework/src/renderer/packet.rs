@@ -1,11 +1,13 @@
 //! What travels between the game thread and the render thread.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use stagger_api::Error;
 
 use super::FrameStats;
 use crate::feature::AnyPacket;
+use crate::mods::Selection;
 use crate::{GraphOptions, PassTimes, Resources, Target, View};
 
 /// The game's choices that hold until it changes them.
@@ -22,6 +24,8 @@ pub(super) struct FramePacket {
     pub views: Vec<View>,
     pub settings: Settings,
     pub resources: Resources,
+    /// As they were at extract, so that a change never reaches an earlier frame.
+    pub mods: Option<Arc<Selection>>,
     /// One for each feature.
     pub packets: Vec<Box<AnyPacket>>,
     /// An extract job failed, so features take in their changes and nothing is rendered.
@@ -40,6 +44,7 @@ impl FramePacket {
             views: Vec::new(),
             settings: settings.clone(),
             resources: Resources::default(),
+            mods: None,
             packets,
             update_only: false,
             extract_time: Duration::ZERO,

@@ -7,6 +7,7 @@ use stagger_api::Result;
 use super::FrameStats;
 use super::cameras::Cameras;
 use super::features::Features;
+use super::modding::ModMasks;
 use super::packet::FramePacket;
 use crate::graph::Drawing;
 use crate::guard::guard;
@@ -23,6 +24,7 @@ pub(super) struct RenderSide {
     pub frame: Frame,
     pub runner: GraphRunner,
     pub cameras: Cameras,
+    pub mod_masks: ModMasks,
 }
 
 /// The time since the last lap.
@@ -61,8 +63,8 @@ impl RenderSide {
     }
 
     fn stages(&mut self, packet: &mut FramePacket, stats: &mut FrameStats) -> Result {
-        let Self { features, graph_function, frame, runner, cameras } = self;
-        let (mut clock, enabled) = (Instant::now(), packet.settings.enabled_features);
+        let Self { features, graph_function, frame, runner, cameras, mod_masks } = self;
+        let mut clock = Instant::now();
         frame.number = packet.number;
         frame.views.clear();
         frame.lists.iter_mut().for_each(Vec::clear);
@@ -73,8 +75,12 @@ impl RenderSide {
             Ok(())
         } else {
             let _span = tracing::info_span!("wait for a frame slot").entered();
-            runner.begin().and_then(|()| cameras.resolve(packet, &mut runner.graph, frame))
+            runner.begin(packet.mods.take()).and_then(|()| cameras.resolve(packet, &mut runner.graph, frame))
         };
+        let (mod_features, mod_phases) = mod_masks.running(&runner.graph);
+        let enabled = packet.settings.enabled_features & mod_features;
+        // Before the features update, since they ask what a camera runs, and again for the views that they add.
+        frame.views.iter_mut().for_each(|view| view.keep_phases(mod_phases));
         stats.wait_time = lap(&mut clock);
         opened.and(features.update(&mut packet.packets, frame))?;
         if packet.update_only {
@@ -82,6 +88,7 @@ impl RenderSide {
         }
         for view in &mut frame.views {
             view.keep_features(enabled);
+            view.keep_phases(mod_phases);
             view.upload(runner.graph.ring(), frame.number)?;
         }
         stats.views = frame.views.len() as u32;

@@ -215,6 +215,10 @@ impl FrameView {
         self.features
     }
 
+    pub(crate) fn keep_phases(&mut self, mask: u64) {
+        self.phases &= mask;
+    }
+
     pub(crate) fn keep_features(&mut self, mask: u64) {
         self.features &= mask;
     }

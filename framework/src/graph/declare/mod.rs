@@ -31,6 +31,7 @@ use self::outputs::Exports;
 use self::sub_graphs::SubGraphs;
 use super::declaration::Declaration;
 use crate::Resources;
+use crate::mods::Host;
 
 /// A frame being declared: its images and buffers, and the passes that use them.
 ///
@@ -71,6 +72,7 @@ pub struct Graph {
     pub(crate) feature: Option<u16>,
     sub_graphs: SubGraphs,
     blackboard: Resources,
+    pub(crate) mods: Option<Box<Host>>,
     error: Option<Error>,
 }
 
@@ -95,6 +97,7 @@ impl Graph {
             feature: None,
             sub_graphs: SubGraphs::default(),
             blackboard: Resources::default(),
+            mods: None,
             error: None,
         }
     }

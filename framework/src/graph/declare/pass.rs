@@ -215,6 +215,10 @@ impl OpenPass<'_> {
         }
         let resource = &mut declared.resources[usage.resource as usize];
         let writes = usage.effect != Effect::Read;
+        if writes && resource.read_only > 0 {
+            let name = declared.resource_name(usage.resource);
+            return Err(Error::misuse(format_args!("it writes `{name}`, which was declared as an input")));
+        }
         if let Some(value) = resource.pending_clear.take_if(|_| writes || resource.starts_empty) {
             match (usage.range == whole, usage.effect, usage.role) {
                 (true, Effect::Overwrite | Effect::Clear, _) => {}

@@ -109,6 +109,22 @@ impl Graph {
         })
     }
 
+    /// Whether a pass could read it now.
+    pub(crate) fn has_contents(&self, handle: &impl Handle) -> bool {
+        self.declared.index_of(handle.id()).is_ok_and(|index| {
+            let resource = &self.declared.resources[index as usize];
+            resource.written || !resource.starts_empty || resource.pending_clear.is_some()
+        })
+    }
+
+    /// Starts or ends a span in which no pass may write it. Spans nest.
+    pub(crate) fn set_read_only(&mut self, handle: &impl Handle, read_only: bool) {
+        if let Ok(index) = self.declared.index_of(handle.id()) {
+            let spans = &mut self.declared.resources[index as usize].read_only;
+            *spans = if read_only { *spans + 1 } else { *spans - 1 };
+        }
+    }
+
     pub(crate) fn mark_target(&mut self, handle: &ImageHandle) {
         let index = handle.id.index;
         if !self.targets.contains(&index) {
@@ -165,6 +181,7 @@ impl Graph {
             object,
             starts_empty,
             written: false,
+            read_only: 0,
             uses_before: declared.structure.uses.len() as u32,
             pending_clear: None,
             render_scale: None,
