@@ -1,5 +1,6 @@
 //! Mods: order, edits under contracts, errors, rebuilds, and what they bring to a renderer.
 
+mod cost;
 mod edits;
 mod errors;
 mod order;

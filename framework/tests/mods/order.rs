@@ -89,7 +89,7 @@ fn the_same_mods_in_any_order_give_one_order_or_one_error_that_names_the_writers
             }
             rng.shuffle(&mut mods);
             bench.runner.set_mods(&build(None, mods)?);
-            bench.runner.run(|graph| host(graph, (1, 1)))?;
+            bench.runner.run(|graph| host(graph, (1, 1)).map(drop))?;
             Ok(log.lock().clone())
         };
         let first = shuffled();

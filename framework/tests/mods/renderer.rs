@@ -57,7 +57,7 @@ impl Feature for Sparks {
 
     fn prepare(&mut self, sparks: &Vec<u32>, frame: &mut Prepare<'_>) -> Result {
         for view in frame.views() {
-            sparks.iter().for_each(|spark| drop(frame.submit::<Glow>(view, *spark, 1.0)));
+            for spark in sparks { frame.submit::<Glow>(view, *spark, 1.0); }
         }
         Ok(())
     }
