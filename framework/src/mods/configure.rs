@@ -96,7 +96,12 @@ struct Builder<'a> {
     created: Vec<&'static str>,
 }
 
-pub(super) fn configure(resolved: &Resolved, selection: &Arc<Selection>, inputs: &Inputs, problems: &mut Problems) -> Table {
+pub(super) fn configure(
+    resolved: &Resolved,
+    selection: &Arc<Selection>,
+    inputs: &Inputs,
+    problems: &mut Problems,
+) -> Table {
     let ports = resolved.slot.ports.clone();
     let descs = ports.iter().map(|port| port.name).zip(inputs.ports.iter().copied()).collect();
     let passes: Vec<_> = resolved.order.iter().flat_map(Node::passes).collect();
@@ -127,7 +132,8 @@ fn default_of(port: &PortInfo) -> Option<Source> {
 impl Builder<'_> {
     fn configure(&mut self, pass: &PassInfo, problems: &mut Problems) {
         let slot = &self.resolved.slot;
-        let mut known: Descs = slot.ports.iter().filter_map(|port| Some((port.name, *self.descs.get(port.name)?))).collect();
+        let mut known: Descs =
+            slot.ports.iter().filter_map(|port| Some((port.name, *self.descs.get(port.name)?))).collect();
         for port in &pass.ports {
             let default = default_of(port).filter(|_| !self.created.contains(&port.name));
             match (self.descs.get(port.name), default) {
@@ -172,7 +178,8 @@ impl Builder<'_> {
     fn check_replacements(&self, problems: &mut Problems) {
         for replaced in &self.resolved.replaced {
             let mut would_be = Builder { descs: self.descs.clone(), created: Vec::new(), ..*self };
-            let created = replaced.originals.iter().flat_map(|node| &node.ports).filter(|port| port.mode == Mode::Create);
+            let created =
+                replaced.originals.iter().flat_map(|node| &node.ports).filter(|port| port.mode == Mode::Create);
             for port in created.filter(|port| self.resolved.slot.port(port.name).is_none()) {
                 would_be.descs.remove(port.name);
             }

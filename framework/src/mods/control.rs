@@ -69,7 +69,10 @@ impl ModsBuilder {
         let mods: Arc<[Registered]> = mods.into();
         let settings = mods.iter().flat_map(|module| module.settings.clone()).collect();
         let selection = Selection::new(mods.clone(), enabled, settings)?;
-        Ok(Mods { mods, shared: Arc::new(Mutex::new(Shared { selection, errors: Vec::new(), features: Some(features) })) })
+        Ok(Mods {
+            mods,
+            shared: Arc::new(Mutex::new(Shared { selection, errors: Vec::new(), features: Some(features) })),
+        })
     }
 }
 

@@ -93,7 +93,8 @@ impl<'a> Editor<'a> {
     ) -> Vec<(&'static str, Arc<PassInfo>)> {
         let promised = merge_ports(originals.iter().flat_map(|node| &node.ports));
         let given = merge_ports(passes.iter().flat_map(|pass| &pass.ports));
-        let user = |port: &PortInfo| passes.iter().find(|pass| pass.port(port.name).is_some_and(|own| own.mode == port.mode));
+        let user =
+            |port: &PortInfo| passes.iter().find(|pass| pass.port(port.name).is_some_and(|own| own.mode == port.mode));
         let broken = format!("breaks the contract of `{name}`");
         let mut outputs = Vec::new();
         for port in promised.iter().filter(|port| port.mode != Mode::Read) {
@@ -101,11 +102,14 @@ impl<'a> Editor<'a> {
             let users = || self.passes.iter().filter(|pass| pass.port(port.name).is_some());
             let is_internal = port.mode == Mode::Create
                 && self.slot.port(port.name).is_none()
-                && users().any(|pass| is_member(&pass) && pass.port(port.name).is_some_and(|own| own.mode == Mode::Read))
+                && users()
+                    .any(|pass| is_member(&pass) && pass.port(port.name).is_some_and(|own| own.mode == Mode::Read))
                 && users().all(|pass| is_member(&pass) || passes.iter().any(|own| Arc::ptr_eq(own, pass)));
             match user(port) {
                 _ if is_internal => {}
-                None => self.problems.in_pass(passes[0], format_args!("{broken}: it must {} `{}`", port.mode, port.name)),
+                None => {
+                    self.problems.in_pass(passes[0], format_args!("{broken}: it must {} `{}`", port.mode, port.name))
+                }
                 Some(pass) if pass.port(port.name).is_some_and(|own| own.kind != port.kind) => {
                     self.problems.in_pass(pass, format_args!("{broken}: `{}` must be {}", port.name, port.kind));
                 }

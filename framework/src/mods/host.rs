@@ -61,7 +61,8 @@ impl Host {
         self.open_slots.clear();
         self.built.retain(|built| self.frame - built.used_in <= IDLE_FRAMES);
         let selection = selection.unwrap_or_else(|| self.mods.selection());
-        let is_known = |known: &Option<Arc<Selection>>| known.as_ref().is_some_and(|known| Arc::ptr_eq(known, &selection));
+        let is_known =
+            |known: &Option<Arc<Selection>>| known.as_ref().is_some_and(|known| Arc::ptr_eq(known, &selection));
         if is_known(&self.offered) || is_known(&self.running) {
             return Ok(());
         }
@@ -119,7 +120,8 @@ impl Host {
             other => {
                 for module in selection.running().filter(|module| module.slots().any(|slot| slot.head.name == name)) {
                     let owner = &module.name;
-                    problems.add(owner, format_args!("mod `{owner}` has another contract for `{name}` than the graph has"));
+                    problems
+                        .add(owner, format_args!("mod `{owner}` has another contract for `{name}` than the graph has"));
                 }
                 let mut unreported = Problems::default();
                 let problems = if other.is_some() { &mut unreported } else { problems };
@@ -130,14 +132,21 @@ impl Host {
     }
 
     /// Makes `selection` the running one if all of it builds, for what the latest frame used and for `also`.
-    fn adopt(&mut self, selection: &Arc<Selection>, also: Option<(&SlotInfo, &Inputs)>, problems: &mut Problems) -> Result {
+    fn adopt(
+        &mut self,
+        selection: &Arc<Selection>,
+        also: Option<(&SlotInfo, &Inputs)>,
+        problems: &mut Problems,
+    ) -> Result {
         let latest = self.built.iter().map(|built| built.used_in).max();
         let in_use = self.built.iter().filter(|built| Some(built.used_in) == latest);
         let wanted = in_use.map(|built| (&built.slot, &built.inputs)).chain(also);
         let built = wanted.map(|(slot, inputs)| self.build(selection, slot, inputs, problems)).collect();
         let mut new_entries = Vec::new();
         for module in selection.running() {
-            for info in module.entries.iter().filter(|info| !self.entries.iter().any(|entry| Arc::ptr_eq(&entry.info, info))) {
+            for info in
+                module.entries.iter().filter(|info| !self.entries.iter().any(|entry| Arc::ptr_eq(&entry.info, info)))
+            {
                 match guard(|| (info.initialise)(&self.device)) {
                     Ok(value) => new_entries.push(Entry { info: info.clone(), value }),
                     Err(error) => {

@@ -59,7 +59,9 @@ impl Node {
     }
 
     fn answers_to(&self, name: &str) -> bool {
-        self.pass.owner == name || self.names.iter().any(|own| own == name) || self.inner.iter().any(|node| node.answers_to(name))
+        self.pass.owner == name
+            || self.names.iter().any(|own| own == name)
+            || self.inner.iter().any(|node| node.answers_to(name))
     }
 
     /// A resource that it uses in one way, and `other` in another.

@@ -47,11 +47,15 @@ fn check_pass(pass: &PassInfo, slot: &SlotInfo, selection: &Selection, problems:
     }
     // A mod that is not installed may be named. A pass that an installed mod lacks is a slip.
     for name in pass.before.iter().chain(&pass.after) {
-        let owner = name.rsplit_once("::").and_then(|(owner, _)| selection.mods.iter().find(|other| other.name == owner));
+        let owner =
+            name.rsplit_once("::").and_then(|(owner, _)| selection.mods.iter().find(|other| other.name == owner));
         let Some(owner) = owner else { continue };
         let known = || owner.passes.iter().flat_map(|(_, pass)| pass.names());
         if name != slot.head.name && !known().any(|other| other == name) {
-            problems.in_pass(pass, format_args!("is ordered against `{name}`, which does not exist{}", nearest(name, known())));
+            problems.in_pass(
+                pass,
+                format_args!("is ordered against `{name}`, which does not exist{}", nearest(name, known())),
+            );
         }
     }
 }
@@ -76,7 +80,10 @@ fn check_ports(nodes: &[Node], Editor { slot, selection, passes, problems }: Edi
         let users = selection.running().filter(|module| module.slots().any(|other| other.head.name == slot_name));
         let users: Vec<_> = users.map(|module| module.name.as_str()).collect();
         let users = users.join("`, `");
-        problems.add("", format_args!("with mods `{users}`, nothing creates `{}`, which slot `{slot_name}` must give", port.name));
+        problems.add(
+            "",
+            format_args!("with mods `{users}`, nothing creates `{}`, which slot `{slot_name}` must give", port.name),
+        );
     }
 
     let is_opened = |name| passes.iter().any(|pass| pass.open != Open::NONE && pass.port(name).is_some());
@@ -86,7 +93,8 @@ fn check_ports(nodes: &[Node], Editor { slot, selection, passes, problems }: Edi
         let Some(source) = of_slot.or(creator.map(|(port, _)| *port)) else {
             if port.default.is_none() {
                 let hint = nearest(name, slot.ports.iter().map(|port| port.name).chain(creators.keys().copied()));
-                problems.in_pass(pass, format_args!("needs `{name}`, which nothing in slot `{slot_name}` provides{hint}"));
+                problems
+                    .in_pass(pass, format_args!("needs `{name}`, which nothing in slot `{slot_name}` provides{hint}"));
             }
             continue;
         };
@@ -96,7 +104,10 @@ fn check_ports(nodes: &[Node], Editor { slot, selection, passes, problems }: Edi
         } else if let Some(objection) = port.objection(source.format, source.samples) {
             problems.in_pass(pass, objection);
         } else if mode > source.mode {
-            problems.in_pass(pass, format_args!("cannot {mode} `{name}`: slot `{slot_name}` lets it only {} that", source.mode));
+            problems.in_pass(
+                pass,
+                format_args!("cannot {mode} `{name}`: slot `{slot_name}` lets it only {} that", source.mode),
+            );
         } else if is_private && !selection.is_base(&pass.owner) && !is_opened(name) {
             problems.in_pass(pass, format_args!("uses `{name}`, which the graph's author has not opened"));
         }

@@ -93,13 +93,14 @@ pub(super) fn run_slot(
     state.values.extend_from_slice(values);
     state.open_slots.push(head.id);
 
-    let images = values.iter().filter_map(|value| if let Value::Image(image) = value { Some(image.desc()) } else { None });
+    let images =
+        values.iter().filter_map(|value| if let Value::Image(image) = value { Some(image.desc()) } else { None });
     let frame_scale = images.chain(view).find_map(|desc| desc.render_scale()).unwrap_or(1.0);
     for (name, source) in &table.resources {
         let value = match *source {
-            Source::Created(Desc::Image(desc)) => {
-                Value::Image(graph.image(name, desc.render_scale().map_or(desc, |own| desc.with_render_scale(own * frame_scale))))
-            }
+            Source::Created(Desc::Image(desc)) => Value::Image(
+                graph.image(name, desc.render_scale().map_or(desc, |own| desc.with_render_scale(own * frame_scale))),
+            ),
             Source::Created(Desc::Buffer(size)) => Value::Buffer(graph.buffer(name, size)),
             Source::Words(size, word) => Value::Buffer(graph.filled_buffer(name, size, word)),
         };

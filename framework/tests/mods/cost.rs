@@ -9,7 +9,10 @@ fn everything() -> Mods {
         *graph.entry_mut::<Vec<u8>>()?.first_mut().unwrap() = *context.setting::<u8>()?;
         context.run_wrapped(graph, mask)
     });
-    let base = effect("game", [fills("mask", MASK, 1.0).open(Open::ALL), idle("use", Port::image("absent").read_or([0.0; 4]))]);
+    let base = effect(
+        "game",
+        [fills("mask", MASK, 1.0).open(Open::ALL), idle("use", Port::image("absent").read_or([0.0; 4]))],
+    );
     let toggled = effect("toggled", [fills("mask", MASK, 4.0).replaces("game::mask"), around.wraps("game::mask")]);
     build(Some(base), [toggled.setting(1u8).entry(|_| Ok(vec![0u8; 4096]))]).unwrap()
 }

@@ -15,14 +15,18 @@ fn a_replaced_pass_or_group_still_feeds_the_passes_of_other_mods() {
     let user = || effect("user", [appends_port("again", MASK.read()).after("game::show")]);
     assert_eq!(bench.run(Some(base()), [user()]), Ok(11.0));
     for target in ["game::refine", "game::masking"] {
-        assert_eq!(bench.run(Some(base()), [user(), effect("new", [fills("mask", MASK, 4.0).replaces(target)])]), Ok(44.0));
+        assert_eq!(
+            bench.run(Some(base()), [user(), effect("new", [fills("mask", MASK, 4.0).replaces(target)])]),
+            Ok(44.0)
+        );
     }
 }
 
 #[test]
 fn a_replacement_keeps_the_place_in_a_chain_and_the_name() {
     let base = effect("game", [appends("middle", 2).priority(3).open(Open::REPLACE)]);
-    let others = effect("others", [appends("a", 1).priority(2), appends("b", 3).after("game::middle").after("others::a")]);
+    let others =
+        effect("others", [appends("a", 1).priority(2), appends("b", 3).after("game::middle").after("others::a")]);
     let new = effect("new", [appends("x", 9).priority(1), appends("y", 8)].map(|pass| pass.replaces("game::middle")));
     assert_eq!(Bench::new().run(Some(base), [others, new]), Ok(1893.0));
 }

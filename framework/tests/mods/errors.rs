@@ -11,7 +11,10 @@ fn one_build_reports_every_problem_with_its_mod_pass_and_resource() {
         effect("two", [fills("mask", MASK, 2.0).replaces("game::refine"), idle("lost", ()).replaces("game::maskin")]),
         effect("loop", [idle("a", (x.read(), y.create())), idle("b", (y.read(), x.create()))]),
         effect("tie", [appends("too", 1), fills("again", x, 1.0)]),
-        effect("picky", [idle("format", COLOR.format(Format::R8_UNORM).read()), idle("kind", Port::buffer("depth").read())]),
+        effect(
+            "picky",
+            [idle("format", COLOR.format(Format::R8_UNORM).read()), idle("kind", Port::buffer("depth").read())],
+        ),
     ];
     let parts = [
         "pass `typo::read` of mod `typo` needs `dept`, which nothing in slot `game::effects` provides; the nearest name is `depth`",
@@ -31,7 +34,13 @@ fn one_build_reports_every_problem_with_its_mod_pass_and_resource() {
 fn what_is_registered_twice_is_refused() {
     let twin = |name| Mod::new(name).setting(1u8).entry(|_| Ok(1u16));
     let mods = [twin("a"), twin("b"), effect("a", [idle("p", ()), idle("p", (COLOR.read(), COLOR.modify()))])];
-    let parts = ["mod `a` is registered twice", "setting `u8`", "entry `u16`", "`a::p` of mod `a` is registered twice", "two ports"];
+    let parts = [
+        "mod `a` is registered twice",
+        "setting `u8`",
+        "entry `u16`",
+        "`a::p` of mod `a` is registered twice",
+        "two ports",
+    ];
     assert_says(build(None, mods), &parts);
 }
 
@@ -58,7 +67,10 @@ fn configure_steps_that_fail_panic_or_say_nothing_are_all_named() {
 
 #[test]
 fn an_execute_step_that_fails_or_panics_is_named_and_costs_only_its_frames() {
-    let mods = build(None, [effect("bad", [ModPass::new("p", (), |_, _, ()| panic!("oh dear"))]), effect("good", [appends("p", 4)])]);
+    let mods = build(
+        None,
+        [effect("bad", [ModPass::new("p", (), |_, _, ()| panic!("oh dear"))]), effect("good", [appends("p", 4)])],
+    );
     let mods = mods.unwrap();
     let mut bench = Bench::with(&mods);
     assert_eq!(bench.frame().unwrap_err().kind(), ErrorKind::Panic);
@@ -72,7 +84,8 @@ fn an_execute_step_that_fails_or_panics_is_named_and_costs_only_its_frames() {
 #[test]
 fn an_execute_step_is_held_to_its_ports() {
     let mut bench = Bench::new();
-    let mut refuses = |pass, why| assert_says(bench.run(None, [effect("bad", [pass])]), &["pass `bad::p` of mod `bad`", why]);
+    let mut refuses =
+        |pass, why| assert_says(bench.run(None, [effect("bad", [pass])]), &["pass `bad::p` of mod `bad`", why]);
     let scribbles = ModPass::new("p", DEPTH.read(), |graph, _, depth| {
         graph.transfer("scribble").clear(&mut { *depth }, [0.0; 4]);
         Ok(())

@@ -40,7 +40,8 @@ fn a_registered_buffer_is_modified_and_read_and_a_missing_one_has_its_default() 
         graph.transfer("fill").fill(words, 6f32.to_bits());
         Ok(())
     });
-    let words = effect("words", [fill]).resource(&EFFECTS, WORDS, |ports| Ok(ports.get(COLOR)?.layer_bytes(0).unwrap()));
+    let words =
+        effect("words", [fill]).resource(&EFFECTS, WORDS, |ports| Ok(ports.get(COLOR)?.layer_bytes(0).unwrap()));
     let mut bench = Bench::new();
     assert_eq!(bench.run(None, [effect("a", [show()]), words]), Ok(6.0));
     assert_eq!(bench.run(None, [effect("a", [show()])]), Ok(2.0));
@@ -75,10 +76,11 @@ fn the_same_mods_in_any_order_give_one_order_or_one_error_that_names_the_writers
             for index in order {
                 let (Random { modifies, reads, priority, after }, log) = (passes[index], log.clone());
                 let input = SHARED.get(reads).filter(|_| reads != modifies).unwrap_or(&DEPTH);
-                let pass = ModPass::new(&format!("p{index}"), (SHARED[modifies].modify(), input.read()), move |_, _, _| {
-                    log.lock().push(index);
-                    Ok(())
-                });
+                let pass =
+                    ModPass::new(&format!("p{index}"), (SHARED[modifies].modify(), input.read()), move |_, _, _| {
+                        log.lock().push(index);
+                        Ok(())
+                    });
                 let pass = after.iter().fold(pass, |pass, other| pass.after(&format!("m{}::p{other}", other % 3)));
                 let module = mods.remove(index % 3).pass(&EFFECTS, pass.priority(priority));
                 mods.insert(index % 3, module);
@@ -96,12 +98,15 @@ fn the_same_mods_in_any_order_give_one_order_or_one_error_that_names_the_writers
         (0..3).for_each(|_| assert_eq!(shuffled(), first));
 
         let pairs = || (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let tied = |&(a, b): &(usize, usize)| (passes[a].modifies, passes[a].priority) == (passes[b].modifies, passes[b].priority);
+        let tied = |&(a, b): &(usize, usize)| {
+            (passes[a].modifies, passes[a].priority) == (passes[b].modifies, passes[b].priority)
+        };
         match first {
             Ok(order) => {
                 built += 1;
                 let place = |index| order.iter().position(|other| *other == index).unwrap();
-                (0..count).for_each(|index| assert!(passes[index].after.is_none_or(|other| place(other) <= place(index))));
+                (0..count)
+                    .for_each(|index| assert!(passes[index].after.is_none_or(|other| place(other) <= place(index))));
                 if passes.iter().all(|pass| pass.after.is_none()) {
                     assert_eq!(pairs().find(tied), None);
                     for (a, b) in pairs().filter(|(a, b)| passes[*a].modifies == passes[*b].modifies) {

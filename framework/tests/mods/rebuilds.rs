@@ -135,7 +135,12 @@ fn two_hundred_toggles_leave_nothing_behind() {
         }
         bench.device.wait_idle().unwrap();
         let counters = bench.device.counters();
-        (counters.live_objects(), counters.device_bytes(), Arc::strong_count(&witness), bench.runner.stats().plan_compiles)
+        (
+            counters.live_objects(),
+            counters.device_bytes(),
+            Arc::strong_count(&witness),
+            bench.runner.stats().plan_compiles,
+        )
     };
     assert_eq!(toggle(20), toggle(200));
 }

@@ -30,7 +30,8 @@ fn a_graph_of_registered_passes_runs_for_each_camera_and_a_toggle_never_reaches_
     let screens = [(); 8].map(|()| device.create_image("screen", &ImageDesc::new((4, 1), FLOAT)).unwrap());
     for (frame, screen) in screens.iter().enumerate() {
         mods.set_enabled("five", frame % 2 == 0).unwrap();
-        let part = |left, width, value| View::perspective(1.0, 0.1).viewport([left, 0.0, width, 1.0]).background([value; 4]);
+        let part =
+            |left, width, value| View::perspective(1.0, 0.1).viewport([left, 0.0, width, 1.0]).background([value; 4]);
         renderer.render(&(), &[part(0.0, 0.25, 1.0).target(screen), part(0.25, 0.75, 2.0).target(screen)]).unwrap();
     }
     renderer.finish().unwrap();
@@ -57,7 +58,9 @@ impl Feature for Sparks {
 
     fn prepare(&mut self, sparks: &Vec<u32>, frame: &mut Prepare<'_>) -> Result {
         for view in frame.views() {
-            for spark in sparks { frame.submit::<Glow>(view, *spark, 1.0); }
+            for spark in sparks {
+                frame.submit::<Glow>(view, *spark, 1.0);
+            }
         }
         Ok(())
     }
@@ -91,9 +94,15 @@ fn the_features_and_phases_of_a_mod_are_switched_with_it() {
         renderer.render(&3u32, &[View::perspective(1.0, 0.1)]).and_then(|()| renderer.flush()).unwrap();
         (renderer.stats().nodes, glowing.load(Relaxed))
     };
-    assert_eq!([with(&["sparks", "spark"]), with(&["spark"]), with(&["phase"]), with(&[])], [(4, 1), (1, 1), (0, 1), (0, 0)]);
+    assert_eq!(
+        [with(&["sparks", "spark"]), with(&["spark"]), with(&["phase"]), with(&[])],
+        [(4, 1), (1, 1), (0, 1), (0, 0)]
+    );
 
     assert_says(Renderer::<u32>::builder(&device).mods(&mods).build(), &["another renderer has taken"]);
     let mods = build(None, [sparks_of_the_world()]).unwrap();
-    assert_says(Renderer::<str>::builder(&device).mods(&mods).build(), &["`sparks::", "from `u32`, but the world is `str`"]);
+    assert_says(
+        Renderer::<str>::builder(&device).mods(&mods).build(),
+        &["`sparks::", "from `u32`, but the world is `str`"],
+    );
 }
