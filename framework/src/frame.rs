@@ -15,6 +15,8 @@ pub struct Frame {
     /// By view, then by phase. It may be longer than the frame needs.
     pub(crate) lists: Vec<Vec<SubmitNode>>,
     pub(crate) resources: Resources,
+    /// A bit for each phase that a running mod registered.
+    pub(crate) mod_phases: u64,
     pub(crate) registry: Arc<Registry>,
     pub(crate) pool: Arc<ThreadPool>,
     pub(crate) device: Device,
@@ -51,6 +53,11 @@ impl Frame {
     /// What features submitted to phase `P` of `view`, in drawing order. It is empty until prepare has ended.
     pub fn nodes<P: Phase>(&self, view: &FrameView) -> &[SubmitNode] {
         self.registry.find::<P>().map_or(&[], |phase| self.list(view.index(), phase))
+    }
+
+    /// Whether a mod that is running [registered](crate::mods::Mod::phase) phase `P`, for a graph that runs it only on demand.
+    pub fn mods_want<P: Phase>(&self) -> bool {
+        self.registry.find::<P>().is_some_and(|phase| self.mod_phases & (1 << phase) != 0)
     }
 
     /// The device that it renders on.

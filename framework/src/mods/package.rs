@@ -98,6 +98,7 @@ impl Mod {
     }
 
     /// Registers a phase. Unless the renderer has it anyway, views run it only while the mod is on.
+    /// See also [`Frame::mods_want`](crate::Frame::mods_want).
     pub fn phase<P: Phase>(mut self) -> Self {
         self.registered.phases.add::<P>();
         self

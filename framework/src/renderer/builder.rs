@@ -177,6 +177,7 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
                 number: 0,
                 views: Vec::new(),
                 lists: Vec::new(),
+                mod_phases: 0,
                 resources: self.resources,
                 registry: Arc::new(self.registry),
                 pool,

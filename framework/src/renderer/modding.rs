@@ -4,10 +4,10 @@ use std::any::{Any, type_name};
 
 use stagger_api::{Error, Result};
 
-use crate::Graph;
 use crate::feature::{ErasedExtract, ErasedFeature};
 use crate::mods::Mods;
 use crate::phase::Registry;
+use crate::{Frame, Graph};
 
 pub(super) struct Modding<W: ?Sized> {
     pub mods: Mods,
@@ -15,9 +15,13 @@ pub(super) struct Modding<W: ?Sized> {
     for_this_world: fn(Box<dyn Any + Send>) -> Option<ErasedExtract<W>>,
 }
 
-/// For each mod, a bit for each feature and for each phase that is there only because of mods.
 #[derive(Default)]
-pub(super) struct ModMasks(Vec<(u64, u64)>);
+pub(super) struct ModMasks {
+    /// For each mod, a bit for each of its features and for each of its phases.
+    of_mods: Vec<(u64, u64)>,
+    /// The phases that the renderer has without mods.
+    own_phases: u64,
+}
 
 /// A renderer with too many for its masks is refused afterwards.
 fn bit(index: usize) -> u64 {
@@ -45,11 +49,8 @@ impl<W: ?Sized> Modding<W> {
         features: &mut Vec<Box<dyn ErasedFeature>>,
         extracts: &mut Vec<ErasedExtract<W>>,
     ) -> Result<ModMasks> {
-        let own_phases = registry.phase_count();
-        let mut include = |phases| {
-            let indices = registry.phases.include(phases).into_iter();
-            indices.filter(|index| *index >= own_phases).fold(0, |mask, index| mask | bit(index))
-        };
+        let own_phases = (0..registry.phase_count()).fold(0, |mask, index| mask | bit(index));
+        let mut include = |phases| registry.phases.include(phases).into_iter().fold(0, |mask, index| mask | bit(index));
         let mut masks: Vec<_> = self.mods.phases().map(|phases| (0, include(phases))).collect();
         let brought = self.mods.take_features()?;
         brought.iter().for_each(|(owner, feature)| masks[*owner].1 |= include(&feature.phases));
@@ -62,19 +63,21 @@ impl<W: ?Sized> Modding<W> {
             features.push(feature.feature);
             registry.features.push((feature.id, feature.name));
         }
-        Ok(ModMasks(masks))
+        Ok(ModMasks { of_mods: masks, own_phases })
     }
 }
 
 impl ModMasks {
-    /// The features and the phases that are left when those that only stopped mods want are taken out.
-    pub fn running(&self, graph: &Graph) -> (u64, u64) {
+    /// Tells the frame what running mods want, and returns the features and the phases that are
+    /// left when those that only stopped mods want are taken out.
+    pub fn apply(&self, graph: &Graph, frame: &mut Frame) -> (u64, u64) {
         let enabled = graph.mods.as_ref().map_or(&[][..], |host| host.enabled());
         let union = |on: bool| {
-            let masks = self.0.iter().zip(enabled).filter(|(_, enabled)| **enabled == on);
+            let masks = self.of_mods.iter().zip(enabled).filter(|(_, enabled)| **enabled == on);
             masks.fold((0, 0), |all, (mask, _)| (all.0 | mask.0, all.1 | mask.1))
         };
         let (on, off) = (union(true), union(false));
-        (on.0 | !off.0, on.1 | !off.1)
+        frame.mod_phases = on.1;
+        (!off.0, self.own_phases | on.1 | !off.1)
     }
 }

@@ -77,7 +77,7 @@ impl RenderSide {
             let _span = tracing::info_span!("wait for a frame slot").entered();
             runner.begin(packet.mods.take()).and_then(|()| cameras.resolve(packet, &mut runner.graph, frame))
         };
-        let (mod_features, mod_phases) = mod_masks.running(&runner.graph);
+        let (mod_features, mod_phases) = mod_masks.apply(&runner.graph, frame);
         let enabled = packet.settings.enabled_features & mod_features;
         // Before the features update, since they ask what a camera runs, and again for the views that they add.
         frame.views.iter_mut().for_each(|view| view.keep_phases(mod_phases));

@@ -28,7 +28,11 @@ fn a_steady_frame_allocates_nothing() {
     let mut bench = Bench::with(&everything());
     assert!(declare(&mut bench.runner) > 0);
     (0..8).for_each(|_| assert_eq!(declare(&mut bench.runner), 0));
-    assert_eq!(HEAP.count_on_this_thread(|| assert_eq!(declare(&mut bench.runner), 0)), 0);
+    let whole_frames = |runner: &mut GraphRunner| {
+        [(); 16].map(|()| HEAP.count_on_this_thread(|| assert_eq!(declare(runner), 0)))
+    };
+    let with_mods = whole_frames(&mut bench.runner);
+    assert_eq!(with_mods, [0; 16]);
 }
 
 #[test]

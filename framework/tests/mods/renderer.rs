@@ -85,6 +85,7 @@ fn the_features_and_phases_of_a_mod_are_switched_with_it() {
     let glowing = Arc::new(AtomicU32::new(0));
     let seen = glowing.clone();
     let builder = Renderer::builder(&device).target(&screen).mods(&mods).graph(move |_, frame| {
+        assert_eq!(frame.mods_want::<Glow>(), frame.views()[0].has_phase::<Glow>());
         seen.store(frame.cameras().filter(|view| view.has_phase::<Glow>()).count() as u32, Relaxed);
         Ok(())
     });
