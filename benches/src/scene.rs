@@ -65,6 +65,11 @@ impl Scene {
         self.homes.len()
     }
 
+    /// The heap memory that the scene itself takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.homes.as_slice()) + size_of_val(self.moving.as_slice())
+    }
+
     /// How many cameras there are.
     pub fn views(&self) -> usize {
         self.views

@@ -66,7 +66,7 @@ impl Programs {
     }
 
     pub fn ours(&self, arguments: &str) -> Result<Sample> {
-        sample(Command::new(&self.ours).args(arguments.split_whitespace()).args(&self.driver_flags))
+        sample(Command::new(&self.ours).envs(KEEP_FREED_MEMORY).args(arguments.split_whitespace()).args(&self.driver_flags))
     }
 
     pub fn theirs(&self, peer: &Peer, arguments: &str) -> Result<Sample> {

@@ -1,0 +1,5 @@
+//! Compiles the shaders of the graph case.
+
+fn main() {
+    stagger_shaders::compile("shaders");
+}
