@@ -114,9 +114,18 @@ impl Body {
         paths.map(move |(from, to)| (if self.jumps(*from, *to, seconds) { *to } else { *from }, *to))
     }
 
+    /// `None` if it starts flat: it is new, or some of its pins jumped far from the rest, which would knot it.
+    pub fn resumes_from(&self, seconds: f32) -> Option<Simulated> {
+        let paths = self.reached.iter().zip(&self.targets);
+        let mut jumps = paths.map(|(from, to)| self.jumps(*from, *to, seconds).then(|| from.distance(*to)));
+        let is_torn = jumps.clone().flatten().any(|jump| jump > self.weave.sheet.size.length() / 2.0)
+            && jumps.any(|jump| jump.is_none());
+        self.simulated.filter(|_| !is_torn)
+    }
+
     /// Takes its particles to this frame's origin. If every pin was teleported, they go along.
     pub fn carry(&self, seconds: f32) -> Affine3A {
-        let Some(last) = self.simulated else {
+        let Some(last) = self.resumes_from(seconds) else {
             let corner = self.weave.sheet.rest(0);
             let first_pin = self.weave.pins.first().map_or(Vec3::ZERO, |pin| pin.rest);
             return Affine3A::from_mat3(self.transform.matrix3.into()) * Affine3A::from_translation(corner - first_pin);

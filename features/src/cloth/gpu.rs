@@ -38,7 +38,8 @@ pub(super) struct Cloth {
     pub first_pin: u32,
     pub first_collider: u32,
     pub end_collider: u32,
-    pub padding: [u32; 2],
+    pub warm_up_passes: u32,
+    pub padding: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -67,4 +68,5 @@ pub(super) struct Weather {
     pub first_step: u32,
     pub steps: u32,
     pub leftover: f32,
+    pub warm_up: u32,
 }

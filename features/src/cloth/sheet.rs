@@ -27,6 +27,7 @@ pub struct Sheet {
     pub(super) damping: f32,
     pub(super) thickness: f32,
     pub(super) friction: f32,
+    pub(super) warm_up: f32,
     pub(super) pins: Vec<Pinning>,
     pub(super) color: [f32; 4],
     pub(super) texture: Option<Image>,
@@ -62,6 +63,7 @@ impl Sheet {
             damping: 0.3,
             thickness: 0.01,
             friction: 0.5,
+            warm_up: 0.0,
             pins: Vec::new(),
             color: [1.0; 4],
             texture: None,
@@ -118,6 +120,12 @@ impl Sheet {
     /// Its coefficient of friction on colliders, from 0 to 1. The default is 0.5.
     pub fn friction(self, friction: f32) -> Self {
         Self { friction, ..self }
+    }
+
+    /// Simulates it for this many seconds, at most 10, before it is first drawn, among that frame's wind
+    /// and colliders. That frame pays for all of them. By default it starts flat.
+    pub fn warm_up(self, warm_up: f32) -> Self {
+        Self { warm_up, ..self }
     }
 
     /// Holds a particle at its place in the flat sheet, which follows the cloth's transform.
@@ -219,6 +227,7 @@ impl Sheet {
             ("the damping", self.damping, 0.0..=1e4),
             ("the thickness", self.thickness, 0.0..=100.0),
             ("the friction", self.friction, 0.0..=1.0),
+            ("the warm-up", self.warm_up, 0.0..=10.0),
             ("the roughness", self.roughness, 0.0..=1.0),
             ("the alpha cutoff", self.alpha_cutoff, 0.0..=1.0),
             ("the priority", self.priority, 0.0..=1e9),

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 use glam::Vec4;
-use stagger_framework::{Buffer, BufferHandle, Graph, ObjectTable, Result};
+use stagger_framework::{Buffer, BufferHandle, Compute, Graph, ObjectTable, PassBuilder, Result};
 
 use super::body::Body;
 use super::{ClothPacket, gpu};
@@ -79,7 +79,7 @@ impl Solver {
         };
         let (last, mut next) = (import(last)?, import(next)?);
 
-        let weather = gpu::Weather {
+        let mut weather = gpu::Weather {
             gravity: packet.gravity,
             step_seconds: STEP,
             wind: packet.wind.velocity,
@@ -87,18 +87,29 @@ impl Solver {
             first_step: self.next_step,
             steps: self.due as u32,
             leftover: self.due.fract() * STEP,
+            warm_up: 0,
         };
-        graph
-            .compute("cloth")
-            .asynchronous()
-            .read(binding::LAST, &last)
-            .overwrite(binding::PARTICLES, &mut next)
-            .data(binding::CLOTHS, &self.cloths)
-            .data(binding::PINS, &self.pins)
-            .data(binding::COLLIDERS, &self.colliders)
-            .data(binding::NEW_TETHERS, &self.new_tethers)
-            .push(&weather)
-            .dispatch(&CLOTH_SOLVE_COMP, [self.cloths.len() as u32, 1, 1]);
+        let ring = graph.ring();
+        let inputs = [
+            (binding::CLOTHS, ring.push(&self.cloths)?),
+            (binding::PINS, ring.push(&self.pins)?),
+            (binding::COLLIDERS, ring.push(&self.colliders)?),
+            (binding::NEW_TETHERS, ring.push(&self.new_tethers)?),
+        ];
+        let solve = |pass: PassBuilder<'_, Compute>, weather: &gpu::Weather| {
+            let pass = inputs.into_iter().fold(pass, |pass, (number, data)| pass.bind(number, data));
+            let pass = pass.asynchronous().read(binding::LAST, &last).push(weather);
+            pass.dispatch(&CLOTH_SOLVE_COMP, [self.cloths.len() as u32, 1, 1]);
+        };
+        solve(graph.compute("cloth").overwrite(binding::PARTICLES, &mut next), &weather);
+
+        // In short passes, since drivers cut off a long dispatch. The gusts lead up to this frame's.
+        let now = self.next_step + weather.steps + GUST_PERIOD;
+        for warm_up in (1..=self.cloths.iter().map(|cloth| cloth.warm_up_passes).max().unwrap_or(0)).rev() {
+            let steps = MAX_STEPS as u32;
+            weather = gpu::Weather { first_step: (now - warm_up * steps) % GUST_PERIOD, steps, warm_up, ..weather };
+            solve(graph.compute("cloth warm-up").write(binding::PARTICLES, &mut next), &weather);
+        }
         Ok(next)
     }
 
@@ -119,8 +130,9 @@ impl Solver {
         // Room for all, so that a collider that comes near allocates nothing.
         self.colliders.reserve(((self.cloths.len() + 1) * packet.colliders.len() + 1) - self.colliders.len());
         body.bounds(&packet.colliders, |collider| self.colliders.push(collider.relative_to(origin)));
-        let source = body.simulated.map_or(self.new_tethers.len() as u32, |last| last.first_particle);
-        if body.simulated.is_none() {
+        let (last, warm_up) = (body.resumes_from(seconds), body.simulated.map_or(sheet.warm_up, |_| 0.0));
+        let source = last.map_or(self.new_tethers.len() as u32, |last| last.first_particle);
+        if last.is_none() {
             self.new_tethers.extend_from_slice(&body.weave.tethers);
         }
 
@@ -144,11 +156,12 @@ impl Solver {
             friction: sheet.friction,
             source,
             target: body.first_particle,
-            is_new: body.simulated.is_none().into(),
+            is_new: last.is_none().into(),
             first_pin,
             first_collider,
             end_collider: self.colliders.len() as u32,
-            padding: [0; 2],
+            warm_up_passes: (warm_up / (STEP * MAX_STEPS)).round() as u32,
+            padding: 0,
         });
     }
 }

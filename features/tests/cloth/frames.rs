@@ -19,7 +19,7 @@ fn storm(_: &[Cloth], packet: &mut ClothPacket) {
 #[test]
 fn the_bytes_are_the_same_on_any_queues_with_async_compute_on_or_off() {
     let simulate = |device: &Device, asynchronous: bool| {
-        let mut rig = Rig::new(device);
+        let mut rig = Rig::drawing(device);
         rig.renderer.graph_options_mut().optimizations.async_compute = asynchronous;
         rig.spawn(square().pin_row(0));
         rig.spawn(square().resolution(13, 11).pin_column(0));
@@ -38,7 +38,7 @@ fn the_bytes_are_the_same_on_any_queues_with_async_compute_on_or_off() {
 #[test]
 fn every_frame_submits_to_the_compute_queue_from_one_plan() {
     on_each_device(|device| {
-        let mut rig = Rig::new(device);
+        let mut rig = Rig::drawing(device);
         for frame in 0..12 {
             if frame % 3 == 0 {
                 rig.spawn(square().pin_row(0));
@@ -49,6 +49,7 @@ fn every_frame_submits_to_the_compute_queue_from_one_plan() {
             let stats = rig.renderer.stats().graph;
             assert_eq!(stats.submissions[Queue::Compute.index()], 1);
             assert_eq!((stats.plan_compiles, stats.commands.dispatches), (1, 1));
+            assert_eq!(stats.commands.draws as usize, rig.world.cloths.len());
         }
     });
 }
@@ -71,6 +72,22 @@ fn a_cloth_is_unmoved_by_others_that_come_and_go() {
         rig.spawn(square().resolution(5, 4).pin(0, 0));
         rig.spawn(square().resolution(20, 20));
         assert_eq!(rig.run(6)[0], expected);
+    });
+}
+
+#[test]
+fn a_warm_up_is_that_much_simulation_in_the_first_frame_alone() {
+    on_each_device(|device| {
+        let mut rig = Rig::new(device);
+        [0.0, 0.2, 0.5].into_iter().for_each(|seconds| rig.spawn(square().pin_row(0).warm_up(seconds)));
+        rig.extract(|_, packet| {
+            packet.set_time_step(0.05);
+            packet.set_wind(Wind::new(Vec3::Z * 2.0));
+        });
+        let (first, fifth, eleventh) = (rig.run(1), rig.run(4), rig.run(6));
+        assert!(furthest_apart(&first[0], &first[1]) > 0.05);
+        assert!(furthest_apart(&first[1], &fifth[0]) < 1e-4 && furthest_apart(&first[2], &eleventh[0]) < 1e-4);
+        assert_eq!(rig.renderer.stats().graph.commands.dispatches, 1);
     });
 }
 
@@ -157,10 +174,9 @@ fn a_failed_frame_loses_no_cloth_time_move_or_request() {
 fn a_steady_frame_allocates_nothing() {
     alone(|| {
         let device = TestDevice::builder(Driver::Lavapipe).three_queues().unvalidated().drop_execution().build();
-        let mut rig = Rig::new(&device);
+        let mut rig = Rig::drawing(&device);
         rig.renderer.graph_options_mut().check_plans = false;
         (0..12).for_each(|_| rig.spawn(square().pin_row(0)));
-        rig.views.push(View::perspective(1.0, 0.1).look_at(Vec3::Z * 3.0, Vec3::ZERO));
         rig.extract(|cloths, packet| {
             storm(cloths, packet);
             cloths.iter().for_each(|cloth| packet.set_transform(cloth, Affine3A::IDENTITY));

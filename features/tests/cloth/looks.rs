@@ -79,9 +79,8 @@ fn both_sides_are_lit(studio: &mut Studio, path: Path) {
 /// The sun is at 45 degrees, so what is 2 m in front of the wall has its shadow 2 m to the right.
 fn shadows_are_cast_and_received(studio: &mut Studio, path: Path) {
     let sun = sun(Vec3::new(1.0, 0.0, -1.0)).shadows(true);
-    let mut wall_behind = |caster: Sheet| {
-        studio.shoot(path, sun, &[(panel(4.0), at(0.0, 2.0, 0.0)), (caster, at(-1.0, 0.75, 2.0))])
-    };
+    let mut wall_behind =
+        |caster: Sheet| studio.shoot(path, sun, &[(panel(4.0), at(0.0, 2.0, 0.0)), (caster, at(-1.0, 0.75, 2.0))]);
     let (shadowed, lit) = (wall_behind(panel(1.5)), [0.5 * 0.5f32.sqrt(); 3]);
     assert_color(shadowed.at(12, 8), [0.0; 3]);
     assert_color(shadowed.at(12, 1), lit);

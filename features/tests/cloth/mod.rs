@@ -9,6 +9,7 @@ mod refusals;
 
 use glam::{Affine3A, Vec3};
 use stagger_features::cloth::{Cloth, ClothFeature, ClothPacket, Cloths, Sheet};
+use stagger_features::phases::{DEPTH, Shadow};
 use stagger_framework::{Device, Format, Frame, Graph, Image, ImageDesc, Renderer, RendererBuilder, Result, View};
 use stagger_testkit::{TestDevice, on_each_driver};
 
@@ -59,6 +60,21 @@ impl Rig {
     /// A renderer that simulates and draws nothing.
     fn new(device: &Device) -> Self {
         Self::with(device, (1, 1), |builder| builder.graph(|_: &mut Graph, _: &Frame| Ok(())))
+    }
+
+    /// A renderer whose camera draws depth alone.
+    fn drawing(device: &Device) -> Self {
+        let mut rig = Self::with(device, (4, 4), |builder| {
+            builder.phase::<Shadow>().graph(|graph, frame| {
+                for view in frame.cameras() {
+                    let mut depth = graph.image("depth", view.image(DEPTH));
+                    graph.raster("depth").depth(&mut depth).side_effects().draw_phase::<Shadow>(view);
+                }
+                Ok(())
+            })
+        });
+        rig.views.push(View::perspective(1.0, 0.1).look_at(Vec3::Z * 3.0, Vec3::ZERO));
+        rig
     }
 
     fn with(

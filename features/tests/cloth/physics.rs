@@ -183,7 +183,7 @@ fn a_teleported_cloth_keeps_its_shape_and_one_torn_by_an_anchor_recovers() {
             packet.set_time_step(0.05);
             packet.set_anchor(&cloths[2], 0, at(0.5, 0.0, 0.0));
         });
-        let recovered = &rig.run(80)[2];
+        let recovered = &rig.run(10)[2];
         assert!(stretch(recovered, 9, 0.125) < 0.02 && mean(recovered).y < -0.3, "{recovered:?}");
     });
 }
@@ -210,7 +210,8 @@ fn the_bounds_hold_every_particle_whatever_pushes_it() {
                 packet.set_anchor(&cloths[1], 0, Affine3A::from_translation(anchor));
             });
             let positions = rig.run(1);
-            let bounds = rig.renderer.with_feature(|cloth: &mut ClothFeature| cloth.bounds().cloned()).unwrap().unwrap();
+            let bounds =
+                rig.renderer.with_feature(|cloth: &mut ClothFeature| cloth.bounds().cloned()).unwrap().unwrap();
             for (index, positions) in positions.iter().enumerate() {
                 let (center, radius) = (bounds.center(index), bounds.radius(index));
                 assert!(positions.iter().all(|position| position.distance(center) <= radius), "frame {frame}");

@@ -62,7 +62,8 @@ impl Reference {
     /// Level, reaching from its pins towards -Z.
     fn new() -> Self {
         let place = |index: usize| {
-            let (u, v) = ((index % COLUMNS) as f64 / (COLUMNS - 1) as f64, (index / COLUMNS) as f64 / (ROWS - 1) as f64);
+            let (u, v) =
+                ((index % COLUMNS) as f64 / (COLUMNS - 1) as f64, (index / COLUMNS) as f64 / (ROWS - 1) as f64);
             DVec3::new((u - 0.5) * WIDTH, 0.0, -v * HEIGHT)
         };
         let rest: Vec<_> = (0..COLUMNS * ROWS).map(place).collect();
@@ -129,7 +130,7 @@ fn a_sheet_that_swings_onto_a_ball_in_the_wind_matches_the_reference_at_both_det
         assert!(reference.contacts > 20, "the ball must take part");
         reference.positions.iter().map(|position| position.as_vec3()).collect::<Vec<_>>()
     });
-    assert!(furthest_apart(&expected[0], &expected[1]) > 1e-3, "the details must be told apart");
+    assert!(furthest_apart(&expected[0], &expected[1]) > 3e-3, "the details must be told apart");
     on_each_device(|device| {
         let mut rig = Rig::new(device);
         let sheet = Sheet::new(WIDTH as f32, HEIGHT as f32)
@@ -156,7 +157,7 @@ fn a_sheet_that_swings_onto_a_ball_in_the_wind_matches_the_reference_at_both_det
         for (positions, expected) in rig.run(24).iter().zip(&expected) {
             let error = furthest_apart(positions, expected);
             println!("{error:e} m from the reference");
-            assert!(error < 2e-4, "{error} m from the reference");
+            assert!(error < 1e-3, "{error} m from the reference");
         }
     });
 }

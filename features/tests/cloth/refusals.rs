@@ -30,6 +30,7 @@ fn a_bad_sheet_is_refused_by_name() {
         (square().damping(-1.0), "damping"),
         (square().thickness(-1.0), "thickness"),
         (square().friction(2.0), "friction"),
+        (square().warm_up(11.0), "warm-up"),
         (square().roughness(2.0), "roughness"),
         (square().alpha_cutoff(2.0), "alpha cutoff"),
         (square().priority(-1.0), "priority"),

@@ -30,6 +30,7 @@ struct Cloth {
     uint first_pin;
     uint first_collider;
     uint end_collider;
+    uint warm_up_passes;
 };
 
 // A pin moves from where the simulation left it to where its anchor is now.
@@ -61,4 +62,5 @@ layout(push_constant) uniform Weather {
     uint first_step;
     uint steps;
     float leftover;  // Seconds of this frame that fill no whole step.
+    uint warm_up;  // 0 in the frame's own pass. Those that follow it, for new cloths, count down to 1.
 } weather;

@@ -178,7 +178,12 @@ void main() {
     float substep = weather.step_seconds / float(cloth.substeps);
     float frame_seconds = float(weather.steps) * weather.step_seconds + weather.leftover;
 
-    FOR_OWN_PARTICLES(index) load(index);
+    if (weather.warm_up > cloth.warm_up_passes) {
+        return;
+    }
+    if (weather.warm_up == 0) {
+        FOR_OWN_PARTICLES(index) load(index);
+    }
     for (uint done = 0; done < weather.steps * cloth.substeps; done++) {
         if (done % cloth.substeps == 0) {
             synchronize();
