@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::collections::VecDeque;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::thread::{self, ThreadId};
 
@@ -43,11 +44,18 @@ pub(crate) struct Ledger {
     closed: Condvar,
 }
 
-#[derive(Default)]
 struct Books {
     latest: u64,
     unfinished: VecDeque<(u64, Progress)>,
     garbage: VecDeque<(u64, Garbage)>,
+}
+
+impl Default for Books {
+    fn default() -> Self {
+        // A later device may get this one's address, and must not take its ring data or command lists.
+        let latest = RandomState::new().hash_one(()) >> 1;
+        Self { latest, unfinished: VecDeque::new(), garbage: VecDeque::new() }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -126,8 +134,16 @@ impl Core {
 
     pub fn collect_garbage(&self) -> Result {
         let mut books = self.ledger.books.lock();
+        // No timeline can be read after a loss, yet a new device needs the old one's windows.
+        let alive = self.check_alive();
+        if alive.is_err() {
+            for family in 0..self.adapter.queue_families.len() as u32 {
+                // SAFETY: the queue is locked. The work of a device that is really lost counts as finished.
+                let _ = unsafe { self.raw.queue_wait_idle(*self.lock_family(family)) };
+            }
+        }
         while let Some((_, Progress::FinishedAt(point))) = books.unfinished.front()
-            && self.has_reached(*point)?
+            && (alive.is_err() || self.has_reached(*point)?)
         {
             books.unfinished.pop_front();
         }
@@ -143,7 +159,7 @@ impl Core {
         // Dropping a window runs the game's code, which may drop a resource or wait for another thread.
         drop(books);
         drop(windows);
-        Ok(())
+        alive
     }
 
     /// For an idle device that is being dropped.

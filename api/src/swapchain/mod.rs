@@ -55,7 +55,7 @@ struct CollectOnDrop(Device);
 
 impl Drop for CollectOnDrop {
     fn drop(&mut self) {
-        let _ = self.0.wait_idle();
+        let _ = self.0.wait_idle().or_else(|_| self.0.core().collect_garbage());
     }
 }
 

@@ -1,7 +1,7 @@
 //! Memory that runs out and devices that are lost, at every point of a short game.
 
 use stagger_framework::*;
-use stagger_testkit::{Driver, Faults, TestDevice, TestDeviceBuilder, watchdog};
+use stagger_testkit::{Driver, Faults, ObjectKind, TestDevice, TestDeviceBuilder, watchdog};
 
 use crate::frame::scene::*;
 
@@ -25,7 +25,7 @@ fn play(device: &Device, driver: Driver, serial: bool, forgive: &mut dyn FnMut(E
             let (texture, mut texels) = (graph.import_image(&texture), graph.buffer("texels", 16));
             let mut copy = graph.image("copy", color.desc());
             graph.transfer("fetch").asynchronous().copy_image_to_buffer(&texture, &mut texels);
-            graph.compute("wait").asynchronous().reads(&texels, Access::Transfer).side_effects().run(|_| Ok(()));
+            graph.transfer("keep").asynchronous().reads(&texels, Access::Transfer).side_effects().run(|_| Ok(()));
             graph.transfer("copy").asynchronous().copy_image(&color, &mut copy);
             graph.transfer("show").blit(&copy, &mut target);
         }
@@ -89,6 +89,7 @@ fn whichever_submit_loses_the_device_the_error_is_typed_and_a_new_device_goes_on
                 break;
             }
             assert_fails(outcome, ErrorKind::DeviceLost, &[]);
+            assert_eq!(device.counters().live(ObjectKind::Swapchain), 0, "the window is not free for a new device");
             assert_fails(device.create_buffer("late", 4), ErrorKind::DeviceLost, &[]);
         }
     });
