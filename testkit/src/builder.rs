@@ -53,6 +53,12 @@ impl TestDeviceBuilder {
         self.with(|settings| settings.shuffle = Some(seed))
     }
 
+    /// Hands out a swapchain's images in turn, as a display does; a software driver gives the same
+    /// one every time. For headless swapchains: a real window would show another image.
+    pub fn rotate_images(self) -> Self {
+        self.with(|settings| settings.rotate_images = true)
+    }
+
     /// Poses as a discrete GPU: memory that cannot be mapped or is not coherent, 256-byte
     /// alignments, no D24 depth, coarse transfers and narrow timestamps. Gives three queues
     /// unless told otherwise.

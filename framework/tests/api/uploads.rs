@@ -33,11 +33,11 @@ fn threads_upload_buffers_and_textures_with_mips_while_frames_run() {
                     for base in (0..4).map(|round| thread * 40 + round * 8) {
                         let data: Vec<u32> = (0..33).map(|index| index + u32::from(base)).collect();
                         let buffer = device.create_buffer_with("data", &data).unwrap();
+                        assert_eq!(frames.read(33, |commands, result| commands.copy_buffer(&buffer, result)), data);
                         // Red rises across and green down, so each mip is the mean of what it covers.
                         let texels = (0..16).flat_map(|index| [base + index % 4 * 20, index / 4 * 40, 0, 255]);
                         let desc = ImageDesc::new((4, 4), RGBA).with_all_mips();
                         let texture = device.create_texture("ramp", &desc, &texels.collect::<Vec<u8>>()).unwrap();
-                        assert_eq!(frames.read(33, |commands, result| commands.copy_buffer(&buffer, result)), data);
                         for (at, expected) in [
                             ([0.875, 0.125, 0.0, 0.0], [base + 60, 0, 0, 255]),
                             ([0.25, 0.75, 0.0, 1.0], [base + 10, 100, 0, 255]),

@@ -44,7 +44,7 @@ fn play(device: &Device, driver: Driver, serial: bool, forgive: &mut dyn FnMut(E
 }
 
 fn kind_of_device(driver: Driver) -> TestDeviceBuilder {
-    let builder = TestDevice::builder(driver);
+    let builder = TestDevice::builder(driver).rotate_images();
     if driver == Driver::Lavapipe { builder.dedicated_images() } else { builder.discrete() }
 }
 

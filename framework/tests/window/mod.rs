@@ -11,7 +11,7 @@ use stagger_testkit::{Driver, TestDevice, TestDeviceBuilder};
 use crate::frame::scene::*;
 
 fn swiftshader() -> TestDeviceBuilder {
-    TestDevice::builder(Driver::SwiftShader)
+    TestDevice::builder(Driver::SwiftShader).rotate_images()
 }
 
 /// Paints each camera, passes it through a half-size mip chain, and reads back what its target shows.

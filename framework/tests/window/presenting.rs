@@ -23,6 +23,25 @@ fn frames_are_presented_in_every_mode_from_any_queue_with_one_to_three_in_flight
 }
 
 #[test]
+fn three_images_are_presented_in_turn_with_two_frames_in_flight() {
+    let device = swiftshader().build();
+    let (window, mut runner) = (Swapchain::headless(&device, (2, 2)).unwrap(), GraphRunner::new(&device, 2).unwrap());
+    let (sender, images) = mpsc::channel();
+    for _ in 0..9 {
+        let sender = sender.clone();
+        let presented = runner.run(|graph| {
+            let mut image = graph.swapchain(&window)?.unwrap();
+            let pass = graph.raster("clear").clear_color(&mut image, [1.0; 4]);
+            pass.run(move |pass| sender.send(pass.image(&image)?.image().id()).map_err(Error::other));
+            Ok(())
+        });
+        presented.unwrap();
+    }
+    let images: Vec<u64> = images.try_iter().collect();
+    assert!(images == images[..3].repeat(3) && images.windows(2).all(|pair| pair[0] != pair[1]), "{images:?}");
+}
+
+#[test]
 fn a_window_is_encoded_as_srgb() {
     let device = swiftshader().build();
     let window = Swapchain::headless(&device, (4, 2)).unwrap();

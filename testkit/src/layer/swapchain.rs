@@ -9,6 +9,22 @@ pub struct Swapchain {
     extent: [u32; 2],
     /// Success, suboptimal or out of date. As with a real window, it never gets better.
     health: Status,
+    /// While images rotate: the driver's index behind each index that the program holds.
+    lent: Vec<Option<u32>>,
+    next: usize,
+}
+
+impl Swapchain {
+    /// The index that the program gets for the driver's.
+    fn lend(&mut self, real: u32) -> u32 {
+        let count = self.lent.len();
+        let mut turns = (self.next..self.next + count).map(|turn| turn % count);
+        let Some(index) = turns.find(|index| self.lent[*index].is_none()) else {
+            return real;
+        };
+        (self.lent[index], self.next) = (Some(real), index + 1);
+        index as u32
+    }
 }
 
 pub fn hook(name: &str) -> Option<Function> {
@@ -38,13 +54,19 @@ impl Device {
         swapchain.health
     }
 
-    fn acquire(&self, swapchain: Handle, beneath: impl FnOnce() -> Status) -> Status {
+    unsafe fn acquire(&self, swapchain: Handle, out: *mut u32, beneath: impl FnOnce() -> Status) -> Status {
         if self.is_lost() {
             return DEVICE_LOST;
         }
         match self.swapchain_health(swapchain, &self.control().acquire) {
             OUT_OF_DATE => OUT_OF_DATE,
-            health => worse(beneath(), health),
+            health => {
+                let status = beneath();
+                if let (SUCCESS | SUBOPTIMAL, Some(swapchain)) = (status, lock(&self.swapchains).get_mut(&swapchain)) {
+                    *out = swapchain.lend(*out);
+                }
+                worse(status, health)
+            }
         }
     }
 }
@@ -68,7 +90,8 @@ unsafe extern "system" fn create(
     }
     let status = device.create(ObjectKind::Swapchain, info.cast(), host, out);
     if status == SUCCESS {
-        lock(&device.swapchains).insert(*out, Swapchain { extent: (*info).extent, health: SUCCESS });
+        let lent = vec![None; if device.instance.settings.rotate_images { (*info).image_count as usize } else { 0 }];
+        lock(&device.swapchains).insert(*out, Swapchain { extent: (*info).extent, health: SUCCESS, lent, next: 0 });
     }
     status
 }
@@ -88,12 +111,12 @@ unsafe extern "system" fn acquire(
     out: *mut u32,
 ) -> Status {
     let device = Device::of(handle);
-    device.acquire(swapchain, || device.next.acquire(handle, swapchain, timeout, semaphore, fence, out))
+    device.acquire(swapchain, out, || device.next.acquire(handle, swapchain, timeout, semaphore, fence, out))
 }
 
 unsafe extern "system" fn acquire2(handle: Dispatchable, info: *const Chained<Handle>, out: *mut u32) -> Status {
     let device = Device::of(handle);
-    device.acquire((*info).body, || device.next.acquire2(handle, info, out))
+    device.acquire((*info).body, out, || device.next.acquire2(handle, info, out))
 }
 
 unsafe extern "system" fn present(handle: Dispatchable, info: *const PresentInfo) -> Status {
@@ -107,9 +130,15 @@ unsafe extern "system" fn present(handle: Dispatchable, info: *const PresentInfo
     };
     let _guard = device.queues.share(guard);
     device.control().presents.fetch_add(1, SeqCst);
+    let real_index = |(swapchain, &index): (&Handle, &u32)| {
+        let mut all = lock(&device.swapchains);
+        all.get_mut(swapchain).and_then(|swapchain| swapchain.lent.get_mut(index as usize)?.take()).unwrap_or(index)
+    };
+    let (swapchains, indices) = (array((*info).swapchains, (*info).count), array((*info).indices, (*info).count));
+    let real_indices: Vec<u32> = swapchains.iter().zip(indices).map(real_index).collect();
     // A present that is refused as out of date still consumes its waits and returns its image.
-    let mut status = device.next.present(queue.real, info);
-    for (index, &swapchain) in array((*info).swapchains, (*info).count).iter().enumerate() {
+    let mut status = device.next.present(queue.real, &PresentInfo { indices: real_indices.as_ptr(), ..*info });
+    for (index, &swapchain) in swapchains.iter().enumerate() {
         let health = device.swapchain_health(swapchain, &device.control().present);
         status = worse(status, health);
         if !(*info).results.is_null() {

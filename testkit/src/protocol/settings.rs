@@ -16,6 +16,7 @@ pub struct Settings {
     pub queues: Option<u32>,
     pub shuffle: Option<u64>,
     pub separate_present: bool,
+    pub rotate_images: bool,
     pub discrete: bool,
     pub dedicated_images: bool,
     pub drop_execution: bool,
@@ -46,6 +47,7 @@ impl FromStr for Settings {
                 ("shuffle", _) => settings.shuffle = Some(number()?),
                 ("control", _) => settings.control = Some(number()?),
                 ("separate-present", "") => settings.separate_present = true,
+                ("rotate-images", "") => settings.rotate_images = true,
                 ("discrete", "") => settings.discrete = true,
                 ("dedicated-images", "") => (settings.discrete, settings.dedicated_images) = (true, true),
                 ("drop-execution", "") => settings.drop_execution = true,
@@ -66,6 +68,7 @@ impl fmt::Display for Settings {
         let numbers = [("queues", self.queues.map(u64::from)), ("shuffle", self.shuffle), ("control", self.control)];
         let switches = [
             ("separate-present", self.separate_present),
+            ("rotate-images", self.rotate_images),
             ("discrete", self.discrete),
             ("dedicated-images", self.dedicated_images),
             ("drop-execution", self.drop_execution),
