@@ -98,7 +98,9 @@ impl PassBuilder<'_, Raster> {
     /// from 0 at the top left of the area to 1.
     pub fn fullscreen(mut self, fragment: &Shader) {
         self.open.attempt(|open| {
-            let pipeline = open.draw(&fullscreen_pipeline(fragment), 0..3, 0..1)?;
+            // Lavapipe 22.3 draws a clipped triangle to the first view only.
+            let vertices = if open.node().view_mask == 0 { 0..3 } else { 3..9 };
+            let pipeline = open.draw(&fullscreen_pipeline(fragment), vertices, 0..1)?;
             if open.covers_attachments && open.graph.pipelines.pipelines()[pipeline].replaces_color() {
                 let colors = open.uses().iter_mut().filter(|usage| matches!(usage.role, Role::Color(_)));
                 colors.for_each(|usage| usage.effect = Effect::Overwrite);

@@ -14,6 +14,8 @@ pub(super) struct SubGraphs {
     /// The views whose sub-graphs are being declared, outermost first.
     open: Vec<usize>,
     blackboards: Vec<Resources>,
+    /// How many this frame has declared.
+    declared: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -28,6 +30,7 @@ impl SubGraphs {
         self.queued.clear();
         self.closures.clear();
         self.open.clear();
+        self.declared = 0;
         self.blackboards.iter_mut().for_each(Resources::clear);
     }
 }
@@ -71,20 +74,21 @@ impl Graph {
     }
 
     pub(crate) fn declare_all_queued(&mut self, frame: &Frame) -> Result {
-        // Sub-graphs may queue more, so one that queues itself must be stopped.
-        for _ in 0..=self.max_passes {
-            if self.sub_graphs.queued.is_empty() {
-                return Ok(());
-            }
+        while !self.sub_graphs.queued.is_empty() {
             self.declare_queued(0, frame)?;
         }
-        Err(Error::misuse(format_args!(
-            "more than {} sub-graphs were queued; see `GraphOptions::max_passes`",
-            self.max_passes
-        )))
+        Ok(())
     }
 
     fn declare_queued(&mut self, position: usize, frame: &Frame) -> Result {
+        // Sub-graphs may queue more, so one that queues itself must be stopped.
+        self.sub_graphs.declared += 1;
+        if self.sub_graphs.declared > self.max_passes {
+            return Err(Error::misuse(format_args!(
+                "more than {} sub-graphs were queued; see `GraphOptions::max_passes`",
+                self.max_passes
+            )));
+        }
         let Queued { view, place, declare } = self.sub_graphs.queued.remove(position);
         let frame_view =
             frame.views().get(view).ok_or_else(|| Error::misuse(format_args!("this frame has no view {view}")))?;
