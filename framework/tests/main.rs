@@ -3,6 +3,7 @@
 mod api;
 mod faults;
 mod frame;
+mod graph;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
 mod mods;

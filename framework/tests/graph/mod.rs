@@ -1,0 +1,13 @@
+//! The render graph, executed.
+
+mod accesses;
+mod drawing;
+mod effects;
+mod errors;
+mod hazards;
+mod history;
+mod images;
+mod kit;
+mod random;
+mod reuse;
+mod views;
