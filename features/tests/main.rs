@@ -2,8 +2,12 @@
 
 #[cfg(feature = "cloth")]
 mod cloth;
+#[cfg(all(feature = "mesh", feature = "standard"))]
+mod light;
 #[cfg(feature = "mesh")]
 mod model;
+#[cfg(all(feature = "mesh", feature = "standard"))]
+mod standard;
 #[cfg(feature = "standard")]
 mod support;
 

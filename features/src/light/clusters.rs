@@ -18,10 +18,11 @@ pub(super) fn words(lights: usize) -> usize {
 pub(super) fn assign(view: &FrameView, spheres: &[(Vec3, f32)], masks: &mut Vec<u32>) -> Mat4 {
     let clip = view.clip_from_world();
     let from_near = -view.view_from_world().row(2) - Vec4::W * view.near();
+    // The last slice starts before the farthest centre, and has no end.
     let reach = (spheres.iter().filter(|(_, radius)| radius.is_finite()))
-        .map(|(center, radius)| from_near.dot(center.extend(1.0)) + radius)
+        .map(|(center, _)| from_near.dot(center.extend(1.0)))
         .fold(1e-6, f32::max);
-    let depth = from_near / reach.min(view.far() - view.near());
+    let depth = from_near / reach.min(view.far() - view.near()).min(1e9);
 
     // The outer planes stand a pixel off the screen, where jitter can look.
     let across = |row: Vec4, pixels: f32| {

@@ -135,3 +135,18 @@ impl Light {
         }
     }
 }
+
+/// A model's light, at the origin and facing negative Z. Place it with [`Light::transformed`].
+#[cfg(feature = "mesh")]
+impl From<&crate::model::Light> for Light {
+    fn from(light: &crate::model::Light) -> Self {
+        use crate::model::LightKind;
+        let of_kind = |kind| Self::new(kind, Vec3::ZERO, Vec3::NEG_Z, light.intensity);
+        let shaped = match light.kind {
+            LightKind::Directional => of_kind(Kind::Directional),
+            LightKind::Point => of_kind(Kind::Point),
+            LightKind::Spot { inner_angle, outer_angle } => of_kind(Kind::Spot).cone(inner_angle, outer_angle),
+        };
+        shaped.color(light.color).range(light.range.unwrap_or(f32::INFINITY))
+    }
+}

@@ -40,9 +40,9 @@ impl Sky {
         let height = to_sun.normalize_or(Vec3::Y).y;
         let (noon, day) = ((height * 2.0).clamp(0.0, 1.0), (1.0 + height * 5.0).clamp(0.02, 1.0));
         let blend = |low: [f32; 3], high: [f32; 3]| Vec3::from(low).lerp(high.into(), noon) * day;
-        let zenith = blend([0.06, 0.12, 0.32], [0.10, 0.26, 0.68]);
-        let horizon = blend([0.72, 0.46, 0.34], [0.62, 0.74, 0.88]);
-        Self::gradient(zenith, horizon, blend([0.09, 0.07, 0.06], [0.22, 0.19, 0.16]))
+        let zenith = blend([0.06, 0.12, 0.32], [0.08, 0.24, 0.56]);
+        let horizon = blend([0.72, 0.46, 0.34], [0.62, 0.78, 0.90]);
+        Self::gradient(zenith, horizon, blend([0.09, 0.07, 0.06], [0.20, 0.18, 0.14]))
             .sun(to_sun, blend([2.0, 0.9, 0.3], [1.0, 0.88, 0.68]))
     }
 

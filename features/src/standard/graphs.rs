@@ -1,6 +1,6 @@
 //! The two graphs.
 
-use stagger_framework::{Error, Frame, FrameView, Graph, Result};
+use stagger_framework::{Error, Frame, FrameView, Graph, ImageHandle, Result};
 
 use super::{
     Path, Scene, Settings, ambient_occlusion, deferred_lighting, fill_gbuffer, opaque, overlay, post_process, prepass,
@@ -17,20 +17,26 @@ pub fn graph(graph: &mut Graph, frame: &Frame) -> Result {
     }
 }
 
-/// Queues [`forward_view`] for each camera. One that runs no 3D phase gets only its [`overlay`].
+/// Queues [`forward_view`] for each camera. One that runs no 3D phase and lies over an earlier
+/// camera gets only its [`overlay`].
 pub fn forward(graph: &mut Graph, frame: &Frame) -> Result {
-    frame.cameras().for_each(|view| queue(graph, view, forward_view));
+    frame.cameras().for_each(|view| queue(graph, frame, view, forward_view));
     Ok(())
 }
 
 /// As [`forward`], with [`deferred_view`].
 pub fn deferred(graph: &mut Graph, frame: &Frame) -> Result {
-    frame.cameras().for_each(|view| queue(graph, view, deferred_view));
+    frame.cameras().for_each(|view| queue(graph, frame, view, deferred_view));
     Ok(())
 }
 
-fn queue(graph: &mut Graph, view: &FrameView, sub_graph: fn(&mut Graph, &Frame, &FrameView) -> Result) {
-    if view.has_phase::<Opaque>() || view.has_phase::<GBufferFill>() || view.has_phase::<Transparent>() {
+fn queue(graph: &mut Graph, frame: &Frame, view: &FrameView, sub_graph: fn(&mut Graph, &Frame, &FrameView) -> Result) {
+    let is_3d = view.has_phase::<Opaque>() || view.has_phase::<GBufferFill>() || view.has_phase::<Transparent>();
+    let target = graph.target(view);
+    let mut earlier = frame.cameras().take(view.index()).map(|other| graph.target(other));
+    let is_beneath =
+        |other: ImageHandle| other.is_same_image(&target) && !other.area().intersection(target.area()).size.is_empty();
+    if is_3d || !earlier.any(is_beneath) {
         return graph.queue(view, sub_graph);
     }
     graph.queue(view, |graph, _, view| {

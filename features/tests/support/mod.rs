@@ -2,6 +2,9 @@
 
 #![allow(dead_code, reason = "what is used depends on the cargo features")]
 
+#[cfg(feature = "mesh")]
+pub mod rig;
+
 use glam::Vec4;
 use stagger_features::post::{PostSettings, ToneMapper};
 use stagger_features::standard::{self, Path, Settings};

@@ -22,9 +22,9 @@ vec3 sky_radiance(vec3 direction, float solid_angle) {
         float texel = 2.0 * PI * PI / (size.x * size.y);
         return textureLod(panorama, uv, 0.5 * log2(max(solid_angle / texel, 1.0))).rgb;
     }
-    float haze = exp2(-6.0 * abs(direction.y));
+    float haze = exp2(-8.0 * abs(direction.y));
     float from_sun = 1.0 - dot(direction, sky.to_sun);
     vec3 glow = sky.sun * (0.5 * exp2(-60.0 * from_sun) + (0.08 + 0.4 * haze) * exp2(-4.0 * from_sun));
     if (direction.y >= 0.0) return mix(sky.zenith, sky.horizon, haze) + glow;
-    return mix(sky.ground, sky.horizon + glow, haze * haze * haze);
+    return mix(sky.ground, sky.horizon + glow, haze * haze);
 }
