@@ -5,7 +5,7 @@ use stagger_features::cloth::{Collider, Sheet, Wind};
 
 use super::{Rig, furthest_apart, on_each_device};
 
-const COLUMNS: usize = 7;
+const COLUMNS: usize = 8;
 const ROWS: usize = 6;
 const WIDTH: f64 = 0.9;
 const HEIGHT: f64 = 0.5;
@@ -106,19 +106,31 @@ impl Reference {
             gradients.iter().for_each(|(index, slope)| x[*index] += multiplier * *slope * inverse_mass(*index));
         }
         for index in free {
-            let far_then_near = if index % COLUMNS <= COLUMNS / 2 { [PINS[1], PINS[0]] } else { PINS };
-            for pin in far_then_near.map(|pin| self.rest[pin]) {
-                x[index] = pin + (x[index] - pin).clamp_length_max(pin.distance(self.rest[index]) * (1.0 + LIMIT));
-            }
-            let depth = BALL.1 + THICKNESS - x[index].distance(BALL.0);
-            if depth > 0.0 {
-                let normal = (x[index] - BALL.0).normalize();
-                let slide = (x[index] - start[index]).reject_from(normal);
-                x[index] += normal * depth - slide.clamp_length_max(FRICTION * depth);
-                self.contacts += 1;
-            }
-            self.velocities[index] = (x[index] - start[index]) / seconds;
+            self.confine(index, Some(start[index]));
+            self.velocities[index] = (self.positions[index] - start[index]) / seconds;
         }
+    }
+
+    /// Tethers a particle, then pushes it out of the ball, with friction if it slid there from `start`.
+    fn confine(&mut self, index: usize, start: Option<DVec3>) {
+        let x = &mut self.positions[index];
+        let far_then_near = if index % COLUMNS < COLUMNS / 2 { [PINS[1], PINS[0]] } else { PINS };
+        for pin in far_then_near.map(|pin| self.rest[pin]) {
+            *x = pin + (*x - pin).clamp_length_max(pin.distance(self.rest[index]) * (1.0 + LIMIT));
+        }
+        let depth = BALL.1 + THICKNESS - x.distance(BALL.0);
+        if depth > 0.0 {
+            let normal = (*x - BALL.0).normalize();
+            let slide = start.map_or(DVec3::ZERO, |start| (*x - start).reject_from(normal));
+            *x += normal * depth - slide.clamp_length_max(FRICTION * depth);
+            self.contacts += 1;
+        }
+    }
+
+    /// Two steps, after which the solver confines particles once more.
+    fn frame(&mut self, substeps: u32) {
+        (0..2).for_each(|_| self.step(substeps));
+        (0..self.rest.len()).for_each(|index| self.confine(index, None));
     }
 }
 
@@ -126,7 +138,7 @@ impl Reference {
 fn a_sheet_that_swings_onto_a_ball_in_the_wind_matches_the_reference_at_both_details() {
     let expected = [4, 2].map(|substeps| {
         let mut reference = Reference::new();
-        (0..48).for_each(|_| reference.step(substeps));
+        (0..24).for_each(|_| reference.frame(substeps));
         assert!(reference.contacts > 20, "the ball must take part");
         reference.positions.iter().map(|position| position.as_vec3()).collect::<Vec<_>>()
     });
@@ -157,7 +169,7 @@ fn a_sheet_that_swings_onto_a_ball_in_the_wind_matches_the_reference_at_both_det
         for (positions, expected) in rig.run(24).iter().zip(&expected) {
             let error = furthest_apart(positions, expected);
             println!("{error:e} m from the reference");
-            assert!(error < 1e-3, "{error} m from the reference");
+            assert!(error < 5e-5, "{error} m from the reference");
         }
     });
 }
