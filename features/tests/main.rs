@@ -10,6 +10,14 @@ mod model;
 mod standard;
 #[cfg(feature = "standard")]
 mod support;
+#[cfg(any(feature = "lines", feature = "post", feature = "sprite"))]
+mod canvas;
+#[cfg(feature = "lines")]
+mod lines;
+#[cfg(feature = "post")]
+mod post;
+#[cfg(feature = "sprite")]
+mod sprite;
 
 #[global_allocator]
 static HEAP: stagger_testkit::CountingAllocator = stagger_testkit::CountingAllocator::new();
