@@ -1,5 +1,7 @@
 //! A small graph for unlit features, and float pictures to assert on.
 
+#![allow(dead_code, reason = "what is used depends on the cargo features")]
+
 use glam::{Vec3, Vec4};
 use stagger_features::phases::{DEPTH, HDR, Overlay, Transparent};
 use stagger_framework::{Device, Format, Frame, Graph, Image, ImageDesc, Result, View, read_image};

@@ -35,6 +35,9 @@ impl Packet for SpritePacket {
     fn reset(&mut self) {
         self.quads.clear();
         self.routings.clear();
+    }
+
+    fn extracted(&mut self) {
         self.textures.drain(&mut self.texture_events);
     }
 }

@@ -4,10 +4,12 @@ mod bloom;
 mod taa;
 mod tonemap;
 
-use stagger_framework::{Graph, GraphRunner, ImageDesc, ImageHandle};
-use stagger_testkit::{TestDevice, on_each_driver};
+use stagger_features::phases::{DEPTH, HDR, MOTION};
+use stagger_features::post::{self, PostFeature};
+use stagger_framework::{Graph, GraphRunner, ImageDesc, ImageHandle, Renderer};
+use stagger_testkit::{Driver, TestDevice, alone, on_each_driver};
 
-use crate::canvas::{FLOAT, Pixels, float_image};
+use crate::canvas::{FLOAT, Pixels, flat_camera, float_image};
 
 /// An image of `desc`'s size and render scale. What lies outside its area is a glaring magenta.
 fn painted(graph: &mut Graph, desc: ImageDesc, pixel: impl Fn(u32, u32) -> [f32; 4]) -> ImageHandle {
@@ -46,4 +48,31 @@ fn on_each_bench(test: impl Fn(&mut Bench<'_>) + Sync) {
 
 fn grey(level: f32) -> [f32; 4] {
     [level, level, level, 1.0]
+}
+
+#[test]
+fn a_changing_render_scale_neither_allocates_nor_plans() {
+    alone(|| {
+        let device = TestDevice::builder(Driver::Lavapipe).drop_execution().build();
+        let renderer = Renderer::builder(&device).target(&float_image(&device, (64, 64)));
+        let renderer = renderer.feature(PostFeature::default(), |(), _| Ok(())).graph(|graph, frame| {
+            let (view, settings) = (&frame.views()[0], frame.resource()?);
+            let [color, depth, motion] =
+                [HDR, DEPTH, MOTION].map(|format| graph.image("input", view.image(format).with_clear([0.0; 4])));
+            let color = post::taa(graph, view, &color, &depth, &motion);
+            let (glow, mut target) = (post::bloom(graph, &color, settings), graph.target(view));
+            post::tonemap(graph, &color, Some(&glow), &mut target, settings);
+            Ok(())
+        });
+        let mut renderer = renderer.build().unwrap();
+        let mut frames = |first: f32| {
+            for step in 0..12u8 {
+                renderer.render(&(), &[flat_camera(1.0).render_scale(first - f32::from(step) / 50.0)]).unwrap();
+            }
+            renderer.flush().unwrap();
+            renderer.stats().graph.plan_compiles
+        };
+        let plans = frames(1.0);
+        assert_eq!(crate::HEAP.count(|| assert_eq!(frames(0.7), plans)), 0);
+    });
 }

@@ -100,6 +100,15 @@ fn a_moving_object_keeps_its_pattern_and_leaves_no_trail() {
 }
 
 #[test]
+fn history_is_clamped_to_the_colours_around_a_pixel() {
+    on_each_film(|film| {
+        film.frame(camera(), |_, _| still(grey(1.0)));
+        let pixels = film.frame(camera(), |x, y| still(grey(0.25 + 0.25 * checker(x, y)[0])));
+        assert_near(pixels.at(4, 4), grey(0.9 * 0.5 + 0.1 * 0.25), 0.002);
+    });
+}
+
+#[test]
 fn the_cameras_motion_is_used_for_the_sky_and_where_none_was_written() {
     on_each_film(|film| {
         for (depth, motion) in [(0.0, [0.0; 4]), (0.5, NO_MOTION)] {
@@ -136,8 +145,8 @@ fn nan_and_infinity_never_enter_the_history() {
         for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
             let planted = film.frame(camera(), move |x, y| match (x, y) {
                 (2, 2) => still([bad; 4]),
-                (6, 6) => (grey(0.5), bad, NO_MOTION),
-                (10, 10) => (grey(0.5), 0.75, [0.0, bad, 0.0, 0.0]),
+                (6, 6) => (grey(1.0), bad, NO_MOTION),
+                (10, 10) => (grey(1.0), 0.75, [0.0, bad, 0.0, 0.0]),
                 _ => still(grey(0.5)),
             });
             assert!(planted.all.as_flattened().iter().all(|level| level.is_finite()), "{bad}");

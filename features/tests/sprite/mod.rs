@@ -1,6 +1,8 @@
 //! Sprites, on both drivers.
 
 mod batches;
+#[cfg(all(feature = "cloth", feature = "mesh", feature = "standard"))]
+mod interleaving;
 mod placement;
 mod textures;
 

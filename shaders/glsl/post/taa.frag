@@ -20,15 +20,22 @@ layout(location = 0) out vec4 resolved;
 
 // Motion beyond this is `NO_MOTION`.
 const float UNWRITTEN = 1000.0;
+// Neighbours that differ by less than this share need no anti-aliasing.
+const float SMOOTH = 0.03;
 
 ivec2 neighbour(int x, int y) {
     return clamp(ivec2(gl_FragCoord.xy) + ivec2(x, y), ivec2(0), ivec2(view.size) - 1);
 }
 
-void widen(inout vec4 low, inout vec4 high, int x, int y) {
-    vec4 color = finite_color(texelFetch(scene, neighbour(x, y), 0));
-    low = min(low, color);
-    high = max(high, color);
+// Colours are compared as integers, which order as light does and give NaN a place.
+void widen(inout ivec4 low, inout ivec4 high, int x, int y) {
+    ivec4 bits = floatBitsToInt(texelFetch(scene, neighbour(x, y), 0));
+    low = min(low, bits);
+    high = max(high, bits);
+}
+
+vec4 finite_from_bits(ivec4 bits) {
+    return intBitsToFloat(clamp(bits, 0, floatBitsToInt(65504.0)));
 }
 
 // A texel and its depth.
@@ -77,20 +84,23 @@ void main() {
     resolved = now;
     if (past.valid == 0u) return;
 
+    ivec4 low = floatBitsToInt(now), high = low;
+    widen(low, high, 0, -1);
+    widen(low, high, -1, 0);
+    widen(low, high, 1, 0);
+    widen(low, high, 0, 1);
+    // Most of a picture is smooth, and there the clamp would leave almost nothing of the history.
+    if (all(lessThanEqual(finite_from_bits(high) * (1.0 - SMOOTH), finite_from_bits(low)))) return;
+
     vec2 moved = pixel_motion(), where = uv - moved;
     // Written so that NaN fails it.
     if (!all(lessThanEqual(abs(where - 0.5), vec2(0.5)))) return;
 
-    vec4 low = now, high = now;
     widen(low, high, -1, -1);
-    widen(low, high, 0, -1);
     widen(low, high, 1, -1);
-    widen(low, high, -1, 0);
-    widen(low, high, 1, 0);
     widen(low, high, -1, 1);
-    widen(low, high, 0, 1);
     widen(low, high, 1, 1);
-    vec4 then = clamp(history_at(where), low, high);
+    vec4 then = clamp(history_at(where), finite_from_bits(low), finite_from_bits(high));
 
     // Fast motion hides aliasing and shows trails, so it keeps less history.
     float fresh = min(0.1 + 0.02 * length(moved * view.size), 0.3);
