@@ -52,7 +52,8 @@ fn nan_and_infinity_do_not_spread() {
             let planted = square(side, bad);
             let glow = glow(bench, |x, y| planted(x, y).map(|level| level + 0.5));
             assert!(glow.all.as_flattened().iter().all(|level| level.is_finite()), "{bad}");
-            assert!(side > 1 || (glow.at(2, 2)[0] - 0.5).abs() < 0.01, "{bad}");
+            // At most four taps are lost, or raised to the limit of 32 + 8 * 0.5.
+            assert!(side > 1 || (energy(&glow) - 64.0 * 64.0 * 0.5).abs() < 150.0, "{bad}: {}", energy(&glow));
         }
     });
 }

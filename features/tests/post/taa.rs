@@ -112,10 +112,15 @@ fn history_is_clamped_to_the_colours_around_a_pixel() {
 fn the_cameras_motion_is_used_for_the_sky_and_where_none_was_written() {
     on_each_film(|film| {
         for (depth, motion) in [(0.0, [0.0; 4]), (0.5, NO_MOTION)] {
-            for (step, shift) in [(0, Vec3::ZERO), (1, Vec3::X), (2, Vec3::new(1.0, -1.0, 0.0))] {
-                let view = camera().look_at(shift + Vec3::Z * 10.0, shift).cut(step == 0);
-                let pixels = film.frame(view, move |x, y| (checker(x + step, y), depth, motion));
-                assert_near(pixels.at(8, 8), checker(8 + step, 8), 0.01);
+            // Each row of pixels is white in one place of three, so a step the wrong way finds black.
+            let stripes = |x: u32, y: u32| grey(f32::from((x + y).is_multiple_of(3)));
+            for (right, down) in [(0, 0), (1, 0), (1, 1)] {
+                let shift = Vec3::new(right as f32, -(down as f32), 0.0);
+                let view = camera().look_at(shift + Vec3::Z * 10.0, shift).cut(right == 0);
+                let pixels = film.frame(view, move |x, y| (stripes(x + right, y + down), depth, motion));
+                for x in 6..9 {
+                    assert_near(pixels.at(x as usize, 8), stripes(x + right, 8 + down), 0.01);
+                }
             }
         }
         // A sky at infinity does not move when the camera does, so the last frame is found in place.
