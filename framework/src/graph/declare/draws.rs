@@ -72,6 +72,8 @@ pub(super) struct DrawRead {
 impl Graph {
     /// For [`Feature::passes`]: says that the feature's write job reads `handle`. Every pass that
     /// draws the feature then declares that read, and the job may bind the resource.
+    ///
+    /// A camera whose target is `handle` is left out, so one camera can feed a screen that others see.
     pub fn draws_read(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {
         self.add_draw_read((None, None), handle, access, stages);
     }
@@ -131,12 +133,12 @@ impl PassBuilder<'_, Raster> {
             open.graph.declared.lists.push(ListRef { view: list.view.index(), phase, features, filter: list.filter });
             open.body().lists.end += 1;
 
-            let own_stages = open.shader_stages;
+            let (own_stages, own_target) = (open.shader_stages, list.view.target().map(|target| target.id().index));
             for index in 0..open.graph.draw_reads.len() {
                 let DrawRead { feature, phase, view, id, range, access, stages } = open.graph.draw_reads[index];
                 if features & (1 << feature) != 0
                     && phase.is_none_or(|phase| phase == list.phase.0)
-                    && view.is_none_or(|view| view == list.view.index())
+                    && view.map_or(own_target != Some(id.index), |view| view == list.view.index())
                 {
                     open.shader_stages = stages.flags();
                     let name = list.view.registry().feature_name(feature);
