@@ -30,6 +30,7 @@ const SWIFTSHADER_MANIFEST: &str = "vk_swiftshader_icd.json";
 pub struct LoaderEnvironment {
     swiftshader: bool,
     validation: bool,
+    without_device_select: bool,
     layer_folders: Vec<PathBuf>,
 }
 
@@ -51,6 +52,12 @@ impl LoaderEnvironment {
     /// The layer's manifest is written to the user's cache folder.
     pub fn validation(mut self) -> Self {
         self.validation = true;
+        self
+    }
+
+    /// Switches off Mesa's layer that reorders adapters. Outside a desktop session, it prints errors.
+    pub fn without_device_select(mut self) -> Self {
+        self.without_device_select = true;
         self
     }
 
@@ -110,6 +117,9 @@ impl LoaderEnvironment {
         if self.swiftshader {
             let manifest = host.swiftshader().map(|library| library.with_file_name(SWIFTSHADER_MANIFEST));
             variables.extend(host.extended("VK_ADD_DRIVER_FILES", manifest)?);
+        }
+        if self.without_device_select && host.get("NODEVICE_SELECT").is_none() {
+            variables.push(("NODEVICE_SELECT", "1".into()));
         }
         let mut folders = Vec::new();
         if self.validation {

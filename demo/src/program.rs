@@ -33,7 +33,10 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: Options) -> Result {
-    let loader = LoaderEnvironment::new().swiftshader();
+    let mut loader = LoaderEnvironment::new().swiftshader();
+    if cfg!(target_os = "linux") && env::var_os("XDG_RUNTIME_DIR").is_none() {
+        loader = loader.without_device_select();
+    }
     if options.validate { loader.validation() } else { loader }.relaunch()?;
     let trace = options.trace.is_some().then(Trace::start);
     log::install(trace.clone());

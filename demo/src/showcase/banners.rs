@@ -28,7 +28,7 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
         site.place(&finial, &palette.brass, at([x, 0.0, z], 0.0));
         let sheet = Sheet::new(FLAG.x, FLAG.y).resolution(22, 11).pin_column(0).texture(texture).alpha_cutoff(0.5);
         let place = at([x, top - 0.1, z], WIND_TURN) * at([FLAG.x / 2.0 + 0.03, 0.0, 0.0], 0.0);
-        site.world.push((site.assets.cloths.spawn(sheet.mass(0.35))?, Transform(place)));
+        site.world.push((site.assets.cloths.spawn(sheet.mass(0.35).warm_up(1.5))?, Transform(place)));
     }
     site.world.push((Wind::new(at(Vec3::ZERO, WIND_TURN).transform_vector3(Vec3::new(8.0, 0.8, 0.0))).gusts(0.5),));
     Ok(())

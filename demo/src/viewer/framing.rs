@@ -14,7 +14,7 @@ pub const FOV_Y: f32 = 40.0_f32.to_radians();
 /// From the model to the camera: in front, which in glTF is +Z, to one side and above.
 const THREE_QUARTER: Vec3 = Vec3::new(0.55, 0.42, 0.85);
 /// The share of the picture's width or height that the model's box fills.
-const FILL: f32 = 0.84;
+const FILL: f32 = 0.88;
 /// A model outside these sizes is scaled, to keep products of lengths within single precision.
 const SAFE_SIZES: RangeInclusive<f32> = 1e-2..=1e4;
 
@@ -105,7 +105,7 @@ mod tests {
                     (ray.dot(right).abs() / aspect).max(ray.dot(back.cross(right)).abs()) / -ray.dot(back)
                 });
                 let share = reach.fold(0.0, f32::max) / (FOV_Y / 2.0).tan();
-                assert!((0.8..0.9).contains(&share), "{half} at {size} fills {share}");
+                assert!((0.8..0.95).contains(&share), "{half} at {size} fills {share}");
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The glTF viewer.
 
+mod extent;
 mod framing;
 mod lighting;
 mod playback;

@@ -8,11 +8,13 @@ use stagger_features::mesh::ModelInstance;
 use stagger_features::model::{Bounds, Model, Pose};
 use stagger_framework::Result;
 
-use super::choose;
+use super::{choose, extent};
 use crate::game::Systems;
 
 /// The moments of an animation at which the model is measured.
 const SAMPLES: u32 = 16;
+/// The vertices to measure, over all of those moments.
+const VERTEX_BUDGET: usize = 1_000_000;
 
 /// Animations that loop side by side, each with its duration.
 pub struct Playback(Vec<(usize, f32)>);
@@ -36,7 +38,7 @@ impl Playback {
         let (mut pose, mut bounds) = (Pose::new(model), None);
         for time in (0..samples).map(|sample| longest * f64::from(sample) / f64::from(SAMPLES)).chain([start]) {
             self.pose(&mut pose, time)?;
-            bounds = bounds.into_iter().chain(pose.bounds(scene)).reduce(Bounds::union);
+            bounds = bounds.into_iter().chain(extent::of(&pose, scene, VERTEX_BUDGET / (samples as usize + 1))).reduce(Bounds::union);
         }
         Ok(bounds)
     }
