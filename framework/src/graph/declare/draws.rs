@@ -133,7 +133,7 @@ impl PassBuilder<'_, Raster> {
             open.graph.declared.lists.push(ListRef { view: list.view.index(), phase, features, filter: list.filter });
             open.body().lists.end += 1;
 
-            let (own_stages, own_target) = (open.shader_stages, list.view.target().map(|target| target.id().index));
+            let (own_stages, own_target) = (open.shader_stages, list.view.target().map(|target| target.id.index));
             for index in 0..open.graph.draw_reads.len() {
                 let DrawRead { feature, phase, view, id, range, access, stages } = open.graph.draw_reads[index];
                 if features & (1 << feature) != 0
