@@ -69,7 +69,9 @@ fn waiting_for_idle_brings_back_every_result_in_order() {
         let (mut game, render) = handover(vec![0; 2]);
         let renderer = spawn_renderer(render);
         send_frames(&mut game, 3).unwrap();
+        assert!(!game.is_behind(2));
         game.wait_idle().unwrap();
+        assert!(!game.is_behind(0));
         assert_eq!(free_packets(&mut game), [20, 30]);
         drop(game);
         renderer.join().unwrap();

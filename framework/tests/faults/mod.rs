@@ -5,6 +5,8 @@ use stagger_testkit::{Driver, Faults, ObjectKind, TestDevice, TestDeviceBuilder,
 
 use crate::frame::scene::*;
 
+type Arm = fn(&Faults, u64);
+
 /// Uploads, renders on three queues and to a window, and reads back. It tries each step again after
 /// an error that `forgive` accepts.
 fn play(device: &Device, driver: Driver, serial: bool, forgive: &mut dyn FnMut(Error) -> Result) -> Result {
@@ -51,7 +53,7 @@ fn kind_of_device(driver: Driver) -> TestDeviceBuilder {
 #[test]
 fn whichever_allocation_fails_the_error_is_typed_and_the_next_try_is_right() {
     watchdog(PATIENCE, || {
-        let cases: [(_, fn(&Faults, u64)); 2] =
+        let cases: [(_, Arm); 2] =
             [(Driver::Lavapipe, Faults::exhaust_memory), (Driver::SwiftShader, Faults::fail_allocation)];
         for (driver, arm) in cases {
             let mut errors = 0;

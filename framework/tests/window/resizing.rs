@@ -8,18 +8,20 @@ fn objects_and_memory_level_off_over_five_hundred_resizes() {
     let window = Swapchain::headless(&device, (4, 2)).unwrap();
     let mut viewer = Viewer::new(game(&device).target(&window));
     viewer.renderer.graph_options_mut().check_plans = false;
-    let mut peaks = [(0, 0); 5];
+    let (mut objects, mut bytes) = (0, 0);
     for frame in 0..500 {
-        // No size comes twice, and every hundred has the same mix of mip counts.
+        // The size changes in every frame.
         let size = (9 + frame % 20, 1 + frame / 20 % 5 * 3 + frame / 100 % 3);
         let size = if frame < 300 { size } else { (size.1, size.0) };
         window.resize(size);
         viewer.render(RED, &[camera()]).unwrap();
         assert_eq!(viewer.shown(), [(size, RED)]);
-        let (counters, peak) = (device.counters(), &mut peaks[frame as usize / 100]);
-        *peak = (peak.0.max(counters.live_objects()), peak.1.max(counters.device_bytes()));
+        let now = device.counters();
+        if frame < 30 {
+            (objects, bytes) = (objects.max(now.live_objects()), bytes.max(now.device_bytes()));
+        }
+        assert!(now.live_objects() <= objects + 16 && now.device_bytes() <= bytes, "frame {frame}: {now:?}");
     }
-    assert!(peaks[4].0 <= peaks[1].0 + 10 && peaks[4].1 <= peaks[1].1, "{peaks:?}");
 }
 
 #[test]
