@@ -128,6 +128,16 @@ impl OpenPass<'_> {
     pub fn reflect(&mut self, pipeline: usize) -> Result {
         let (first_binding, first_use) = (self.body().bindings.start as usize, self.node().uses.start as usize);
         let (declared, pipeline) = (&mut self.graph.declared, &self.graph.pipelines.pipelines()[pipeline]);
+        // An image that the shaders turn out not to use must not need storage usage, which few formats have.
+        for binding in &declared.bindings[first_binding..] {
+            if let Bound::Image { sampler: None, .. } = binding.bound
+                && let usage = &mut declared.structure.uses[first_use + binding.use_offset as usize]
+                && usage.effect == Effect::Read
+            {
+                usage.scope.access = vk::AccessFlags2::SHADER_SAMPLED_READ;
+                usage.layout = vk::ImageLayout::READ_ONLY_OPTIMAL;
+            }
+        }
         for wanted in pipeline.layout().bindings() {
             let shader = &wanted.shader;
             let mismatch = |problem: std::fmt::Arguments<'_>| {
@@ -171,8 +181,8 @@ impl OpenPass<'_> {
                 usage.scope = wanted.scope;
                 if writes {
                     usage.scope.access |= vk::AccessFlags2::SHADER_STORAGE_WRITE;
-                } else if shader.kind == Kind::SAMPLED_IMAGE {
-                    usage.layout = vk::ImageLayout::READ_ONLY_OPTIMAL;
+                } else if shader.kind == Kind::STORAGE_IMAGE {
+                    usage.layout = vk::ImageLayout::GENERAL;
                 }
                 continue;
             };
