@@ -116,3 +116,14 @@ fn scratch_is_empty_and_recycled() {
         assert_eq!(runner.stats().passes, 2);
     }
 }
+
+#[test]
+fn a_binding_that_the_shader_does_not_use_asks_nothing_of_its_format() {
+    let drawn = texels::<f32>(&one_device(), |graph| {
+        let depth = graph.image("depth", floats(1, 1).with_format(Format::D32_SFLOAT).with_clear([0.0; 4]));
+        let mut image = graph.image("image", floats(1, 1));
+        graph.raster("draw").color(&mut image).read(1, &depth).push(&2f32).fullscreen(flat());
+        image
+    });
+    assert_eq!(drawn, [2.0]);
+}

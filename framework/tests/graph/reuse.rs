@@ -44,8 +44,25 @@ fn each_switch_changes_how_a_graph_runs_and_never_its_result() {
     assert!(without(|on| &mut on.aliasing, false).transient_bytes > all.transient_bytes);
     assert!(without(|on| &mut on.merging, false).commands.barrier_calls > all.commands.barrier_calls);
     assert!(without(|on| &mut on.reordering, false).commands.barrier_calls > all.commands.barrier_calls);
-    without(|on| &mut on.narrow_barriers, false);
-    assert_eq!(without(|on| &mut on.load_store_inference, false).plan_compiles, 8);
+}
+
+#[test]
+fn barriers_and_stores_widen_when_their_switches_are_off() {
+    let device = one_device();
+    let mut runner = runner(&device, 2);
+    let [narrow, wide] = [true, false].map(|on| {
+        let switches = &mut runner.options_mut().optimizations;
+        (switches.narrow_barriers, switches.load_store_inference) = (on, on);
+        let result = runner.run(|graph| {
+            let [mut kept, mut unread] = ["kept", "unread"].map(|name| graph.image(name, floats(1, 1)));
+            graph.raster("clear").clear_color(&mut kept, [1.0; 4]).color(&mut unread).finish();
+            graph.read_image(&kept)
+        });
+        assert_eq!(result.unwrap().wait::<f32>().unwrap(), [1.0]);
+        let report = runner.report().unwrap().to_json();
+        (report.contains("DONT_CARE"), report.matches("ALL_COMMANDS").count())
+    });
+    assert!(narrow.0 && !wide.0 && narrow.1 < wide.1, "{narrow:?}, then {wide:?}");
 }
 
 #[test]
@@ -70,6 +87,19 @@ fn a_steady_graph_is_planned_once_and_allocates_nothing() {
         (0..12).for_each(|_| frame());
         assert_eq!(HEAP.count(|| (0..100).for_each(|_| frame())), 0);
         assert_eq!(runner.stats().plan_compiles, 1);
+
+        let flat = flat();
+        let mut culled_frame = || {
+            let declared = runner.run(|graph| {
+                let mut unread = graph.image("unread", floats(1, 1));
+                graph.raster("dead").color(&mut unread).push(&1f32).fullscreen(flat);
+                Ok(())
+            });
+            declared.unwrap();
+        };
+        // Long enough for what the first graph kept to be released.
+        (0..70).for_each(|_| culled_frame());
+        assert_eq!(HEAP.count(|| (0..100).for_each(|_| culled_frame())), 0);
     });
 }
 

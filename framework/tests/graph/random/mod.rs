@@ -45,12 +45,23 @@ fn execute(device: &Device, runner: &mut GraphRunner, seed: u64, stats: &mut Vec
     }
 }
 
+/// Whether two transients of the last frame had bytes in common. Padding hides that from its totals.
+fn shares_memory(runner: &mut GraphRunner) -> bool {
+    let report: serde_json::Value = serde_json::from_str(&runner.report().unwrap().to_json()).unwrap();
+    let memories = report["resources"].as_array().unwrap().iter().map(|resource| &resource["memory"]);
+    let place = |memory: &serde_json::Value| ["heap", "offset", "bytes"].map(|field| memory[field].as_u64().unwrap());
+    let mut places: Vec<_> = memories.filter(|memory| !memory.is_null()).map(place).collect();
+    places.sort_unstable();
+    places.windows(2).any(|pair| pair[0][0] == pair[1][0] && pair[0][1] + pair[0][2] > pair[1][1])
+}
+
 fn random_graphs_match_the_model(driver: Driver, discrete: bool, first_seed: u64) {
     let first_seed = setting("STAGGER_SEED", first_seed);
     let builder = TestDevice::builder(driver).shuffle(first_seed);
     let device = if discrete { builder.discrete() } else { builder }.build();
     let (pool, mut stats) = (Arc::new(ThreadPoolBuilder::new().num_threads(3).build().unwrap()), Vec::new());
     let seeds = setting("STAGGER_GRAPHS", 50);
+    let mut aliased = 0;
     for seed in first_seed..first_seed + seeds {
         let mut rng = Rng::with_seed(!seed);
         let mut runner = super::kit::runner(&device, rng.u32(2..=3));
@@ -59,6 +70,7 @@ fn random_graphs_match_the_model(driver: Driver, discrete: bool, first_seed: u64
             runner.options_mut().optimizations = optimizations;
             runner.options_mut().parallel_recording_threshold = if rng.u8(..3) == 0 { 1 } else { u32::MAX };
             execute(&device, &mut runner, seed, &mut stats);
+            aliased += u32::from(optimizations.aliasing && shares_memory(&mut runner));
         }
         assert_eq!(device.take_errors(), [""; 0], "seed {seed}");
     }
@@ -67,7 +79,7 @@ fn random_graphs_match_the_model(driver: Driver, discrete: bool, first_seed: u64
     if seeds >= 50 {
         let is_common = |case: fn(&GraphStats) -> bool| stats.iter().filter(|frame| case(frame)).count() >= 50;
         assert!(is_common(|frame| frame.submissions[1] > 0 && frame.queue_waits > 1));
-        assert!(is_common(|frame| frame.transient_bytes < frame.transient_bytes_unaliased));
+        assert!(aliased >= 15, "only {aliased} runs shared memory");
         assert!(is_common(|frame| frame.culled_passes > 0) && is_common(|frame| frame.recording_threads > 1));
         assert!(counters.submits_to(2) >= 50);
     }
