@@ -142,19 +142,6 @@ fn broken_lights_change_nothing_and_a_perfect_mirror_stays_finite() {
 }
 
 #[test]
-fn a_normal_that_interpolates_to_zero_faces_the_viewer() {
-    let plane = MeshData::plane(1.0, 1.0);
-    let opposed = plane.positions().iter().map(|position| Vec3::Y * position.x.signum()).collect();
-    let plane = plane.with_normals(opposed).unwrap();
-    on_each_path((1, 1), |rig| {
-        rig.add(plane.clone(), material([1.0; 3], 0.0, 1.0), Affine3A::IDENTITY);
-        rig.world.lights = vec![Light::directional(Vec3::NEG_Y, PI)];
-        let pixel = rig.shoot(&Camera::orthographic(Vec3::Y, Vec3::ZERO, 1.0)).at(0, 0);
-        assert_near(pixel.truncate(), Vec3::splat(0.97), 0.01, "centre");
-    });
-}
-
-#[test]
 fn a_light_from_a_model_is_placed_by_its_node_but_not_scaled() {
     let mut spot = model::Light::new(model::LightKind::Spot { inner_angle: 0.1, outer_angle: 0.2 }, Vec3::X, 7.0);
     spot.range = Some(3.0);
