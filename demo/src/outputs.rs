@@ -43,7 +43,8 @@ pub fn save_records(demo: &mut Demo, options: &Options, trace: Option<&Trace>) -
 
 /// Saves an opaque sRGB PNG.
 pub fn save_picture(device: &Device, image: &Image, file: &Path) -> Result {
-    let colors: Vec<u8> = read_image::<[u8; 4]>(device, image)?.into_iter().flat_map(|[r, g, b, _]| [r, g, b]).collect();
+    let colors: Vec<u8> =
+        read_image::<[u8; 4]>(device, image)?.into_iter().flat_map(|[r, g, b, _]| [r, g, b]).collect();
     save(file, encode_png(image.size(), &colors).map_err(|error| cannot_write(file, error))?)
 }
 

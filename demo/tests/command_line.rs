@@ -35,7 +35,8 @@ fn wrong_usage_is_status_two_and_names_the_flag() {
 #[test]
 fn help_and_the_list_of_mods_need_no_driver() {
     let folder = Folder::new();
-    let without_driver = |flags| printed(folder.command(flags).env("VK_ICD_FILENAMES", "none.json").output().unwrap(), 0);
+    let without_driver =
+        |flags| printed(folder.command(flags).env("VK_ICD_FILENAMES", "none.json").output().unwrap(), 0);
     assert_mentions(&without_driver("--help"), &["--headless", "Exit status"]);
     assert_mentions(&without_driver("--list-mods"), &stagger_demo::mods::names().collect::<Vec<_>>());
 }
@@ -64,7 +65,10 @@ fn a_file_that_cannot_be_read_or_written_is_status_one_and_is_named() {
         ("cube.gltf --size 99999x1", ["99999", "picture"]),
         ("cube.gltf --adapter voodoo", ["voodoo", "llvmpipe"]),
     ] {
-        assert_mentions(&folder.run(&format!("--headless --adapter llvmpipe --size 8x8 --frames 1 {flags}"), 1), &parts);
+        assert_mentions(
+            &folder.run(&format!("--headless --adapter llvmpipe --size 8x8 --frames 1 {flags}"), 1),
+            &parts,
+        );
     }
 }
 
@@ -87,7 +91,8 @@ fn no_post_leaves_only_tone_mapping() {
     let folder = Folder::new();
     folder.write("cube.gltf", model::cube());
     for (flag, has_effects) in [("", true), ("--no-post", false)] {
-        let flags = "cube.gltf --headless --adapter llvmpipe --size 16x16 --frames 1 --path deferred --report graph.json";
+        let flags =
+            "cube.gltf --headless --adapter llvmpipe --size 16x16 --frames 1 --path deferred --report graph.json";
         folder.run(&format!("{flags} {flag}"), 0);
         let passes = folder.json("graph.json")["passes"].to_string();
         assert!(passes.contains("tonemap"));
@@ -113,7 +118,10 @@ fn the_bisecting_switches_change_the_plan_and_no_byte() {
 
     let figure = |name: &str| stats[name].as_u64().unwrap();
     assert_eq!(figure("frames"), 4);
-    assert!(figure("draw_calls") > figure("passes") && figure("passes") > 10 && figure("plan_compiles") <= 2, "{stats}");
+    assert!(
+        figure("draw_calls") > figure("passes") && figure("passes") > 10 && figure("plan_compiles") <= 2,
+        "{stats}"
+    );
     assert!(figure("transient_bytes_floor") <= figure("transient_bytes"), "{stats}");
     assert!(figure("transient_bytes") < figure("transient_bytes_unaliased"), "{stats}");
     assert!(plain["transient_bytes"].as_u64().unwrap() > figure("transient_bytes"), "{plain}");

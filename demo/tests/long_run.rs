@@ -20,6 +20,9 @@ fn the_soak_finds_planted_leaks() {
         let outcome = soak::run(&device, &HEAP, Plan { rounds: 2, frames_a_round: 1, seed: 1 }, |_| {
             leaked.extend((0..100).map(|_| (device.place_buffer("leak", 1 << 20, None).unwrap(), vec![0_u8; 1 << 16])));
         });
-        crate::support::assert_mentions(&outcome.unwrap_err().to_string(), &["heap bytes", "device bytes", "Vulkan objects"]);
+        crate::support::assert_mentions(
+            &outcome.unwrap_err().to_string(),
+            &["heap bytes", "device bytes", "Vulkan objects"],
+        );
     });
 }

@@ -16,13 +16,15 @@ fn record(flags: &str) -> Vec<Value> {
 
 /// The slices on the tracks whose names start with `track`.
 fn on<'a>(events: &'a [Value], track: &str) -> Vec<&'a Value> {
-    let is_named = |event: &&Value| event["name"] == "thread_name" && event["args"]["name"].as_str().unwrap().starts_with(track);
+    let is_named =
+        |event: &&Value| event["name"] == "thread_name" && event["args"]["name"].as_str().unwrap().starts_with(track);
     let tracks: Vec<_> = events.iter().filter(is_named).map(|event| &event["tid"]).collect();
     events.iter().filter(|event| event["ph"] == "X" && tracks.contains(&&event["tid"])).collect()
 }
 
 fn times(events: &[Value], track: &str, name: &str) -> Vec<Range<f64>> {
-    let time = |slice: &Value| slice["ts"].as_f64().unwrap()..slice["ts"].as_f64().unwrap() + slice["dur"].as_f64().unwrap();
+    let time =
+        |slice: &Value| slice["ts"].as_f64().unwrap()..slice["ts"].as_f64().unwrap() + slice["dur"].as_f64().unwrap();
     on(events, track).into_iter().filter(|slice| slice["name"] == name).map(time).collect()
 }
 

@@ -62,8 +62,7 @@ fn the_animation_plays_from_the_time_given_and_loops() {
 fn the_files_own_camera_and_blinding_light_are_used() {
     let mut model = still_cube([1.0; 3]);
     model["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([0.5, 0.5, 0.5, 1]);
-    model["cameras"] =
-        json!([{"name": "plan", "type": "orthographic", "orthographic": {"xmag": 1, "ymag": 1, "znear": 1, "zfar": 9}}]);
+    model["cameras"] = json!([{"name": "plan", "type": "orthographic", "orthographic": {"xmag": 1, "ymag": 1, "znear": 1, "zfar": 9}}]);
     model["extensionsUsed"] = json!(["KHR_lights_punctual"]);
     model["extensions"] =
         json!({"KHR_lights_punctual": {"lights": [{"type": "directional", "color": [1, 0, 0], "intensity": 683}]}});

@@ -70,7 +70,9 @@ fn resize_and_steer(adapter: &str) {
     display.window_titled("Forward.*96x40");
     display.xdotool(&format!("windowunmap --sync {window} windowmap --sync {window} windowfocus --sync {window}"));
     // A drag with the right button pans the cube out of the picture.
-    display.xdotool(&format!("mousemove --window {window} 2 20 mousedown 3 mousemove --window {window} 94 20 mouseup 3 key p"));
+    display.xdotool(&format!(
+        "mousemove --window {window} 2 20 mousedown 3 mousemove --window {window} 94 20 mouseup 3 key p"
+    ));
     display.window_titled("Deferred");
     display.xdotool("key Escape");
     eventually("the exit", || demo.0.as_mut()?.try_wait().unwrap());
@@ -95,7 +97,8 @@ fn a_window_is_resized_hidden_steered_and_closed_on_lavapipe() {
 fn a_count_of_frames_ends_a_windowed_run_with_its_outputs() {
     let (folder, display) = (Folder::new(), Display::start());
     folder.write("cube.gltf", model::cube());
-    let flags = "cube.gltf --adapter llvmpipe --validate --frames 5 --size 64x48 --out a.png --stats a.json --trace t.json";
+    let flags =
+        "cube.gltf --adapter llvmpipe --validate --frames 5 --size 64x48 --out a.png --stats a.json --trace t.json";
     let text = printed(folder.command(flags).env("DISPLAY", &display.name).output().unwrap(), 0);
     assert!(!text.contains("no display"), "{text}");
     assert!(red_pixels(&folder.picture("a.png")) > 50);

@@ -68,7 +68,9 @@ impl Churn {
             72..76 => self.demo.set_render_scale(self.random.f32().max(0.1)),
             76..80 => return self.change_cameras(),
             80..83 => self.switch_path(),
-            83..88 => return self.random.choice(mods::names().collect::<Vec<_>>()).map_or(Ok(()), |name| self.toggle(name)),
+            83..88 => {
+                return self.random.choice(mods::names().collect::<Vec<_>>()).map_or(Ok(()), |name| self.toggle(name));
+            }
             88 => {
                 // Minimised for a frame.
                 let size = self.window.size();
@@ -104,11 +106,13 @@ impl Churn {
 
     fn spawn(&mut self) -> Result {
         let position = self.somewhere();
-        let (place, random, (world, assets)) = (Affine3A::from_translation(position), &mut self.random, self.demo.world());
+        let (place, random, (world, assets)) =
+            (Affine3A::from_translation(position), &mut self.random, self.demo.world());
         let side = random.u32(2..24);
         let pixels = vec![random.u8(..); (side * side * 4) as usize];
         self.entities.push(match random.u32(..8) {
-            0 => world.push((assets.cloths.spawn(Sheet::new(1.0, 1.0).resolution(side, 4).pin_row(0))?, Transform(place))),
+            0 => world
+                .push((assets.cloths.spawn(Sheet::new(1.0, 1.0).resolution(side, 4).pin_row(0))?, Transform(place))),
             1 => world.push((Light::spot(position, Vec3::NEG_Y, 5.0).range(6.0).shadows(random.bool()),)),
             2 => {
                 let atlas = assets.sprites.atlas("soak", (side, side), &pixels)?;
@@ -119,7 +123,8 @@ impl Churn {
                 let material = MaterialData::default()
                     .with_texture(TextureSlot::BaseColor, texture)
                     .with_alpha_mode(if random.bool() { AlphaMode::Opaque } else { AlphaMode::Blend });
-                let (mesh, material) = (assets.meshes.mesh(&MeshData::sphere(0.5, side + 2))?, assets.meshes.material(&material)?);
+                let (mesh, material) =
+                    (assets.meshes.mesh(&MeshData::sphere(0.5, side + 2))?, assets.meshes.material(&material)?);
                 world.push((assets.meshes.spawn(&mesh, &material, place), Transform(place)))
             }
         });

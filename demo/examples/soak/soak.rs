@@ -29,7 +29,10 @@ impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { frames, heap_bytes, device_bytes, objects } = self;
         let (heap, device) = (heap_bytes >> 10, device_bytes >> 10);
-        write!(f, "{frames:>7} frames: {heap:>6} KiB of heap, {device:>7} KiB on the device, {objects:>5} Vulkan objects")
+        write!(
+            f,
+            "{frames:>7} frames: {heap:>6} KiB of heap, {device:>7} KiB on the device, {objects:>5} Vulkan objects"
+        )
     }
 }
 

@@ -13,9 +13,9 @@ use crate::game::Transform;
 const FLAG: Vec2 = Vec2::new(2.5, 1.25);
 const POLE_HEIGHT: f32 = 5.6;
 /// How far the wind blows from +X, away from the sun and towards the camera, so that the flags' faces are lit.
-const WIND_TURN: f32 = -0.75;
-const CRIMSON: Vec3 = Vec3::new(0.72, 0.09, 0.1);
-const TEAL: Vec3 = Vec3::new(0.05, 0.42, 0.48);
+const WIND_TURN: f32 = -0.82;
+const CRIMSON: Vec3 = Vec3::new(0.62, 0.07, 0.13);
+const TEAL: Vec3 = Vec3::new(0.04, 0.4, 0.56);
 
 pub fn build(site: &mut Site, palette: &Palette) -> Result {
     let top = POLE_HEIGHT;
@@ -23,14 +23,15 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     let finial = [[0.03, top], [0.08, top + 0.06], [0.03, top + 0.13], [0.07, top + 0.22], [0.0, top + 0.5]];
     let finial = site.upload(Shape::turned(&finial, 10))?;
     let [crimson, teal] = [design(site, CRIMSON)?, design(site, TEAL)?];
-    for (x, z, texture) in [(-5.6, 0.6, &crimson), (-5.9, -3.6, &teal), (-4.4, -7.2, &crimson), (3.6, -1.6, &crimson)] {
+    for (x, z, texture) in [(-5.9, 0.4, &crimson), (-4.7, -4.4, &teal), (3.1, -1.2, &crimson)] {
         site.place(&pole, &palette.iron, at([x, 0.0, z], 0.0));
         site.place(&finial, &palette.brass, at([x, 0.0, z], 0.0));
         let sheet = Sheet::new(FLAG.x, FLAG.y).resolution(22, 11).pin_column(0).texture(texture).alpha_cutoff(0.5);
         let place = at([x, top - 0.1, z], WIND_TURN) * at([FLAG.x / 2.0 + 0.03, 0.0, 0.0], 0.0);
-        site.world.push((site.assets.cloths.spawn(sheet.mass(0.35).warm_up(1.5))?, Transform(place)));
+        site.world
+            .push((site.assets.cloths.spawn(sheet.mass(0.4).bend_compliance(2e4).warm_up(1.5))?, Transform(place)));
     }
-    site.world.push((Wind::new(at(Vec3::ZERO, WIND_TURN).transform_vector3(Vec3::new(8.0, 0.8, 0.0))).gusts(0.5),));
+    site.world.push((Wind::new(at(Vec3::ZERO, WIND_TURN).transform_vector3(Vec3::new(5.5, 0.5, 0.0))).gusts(0.7),));
     Ok(())
 }
 

@@ -15,9 +15,9 @@ use super::textures::{hash, mix, paint};
 use super::{Site, angle, around, at};
 use crate::game::Clock;
 
-const BRAZIERS: [Vec3; 3] = [Vec3::new(-3.9, 0.0, 4.6), Vec3::new(-3.6, 0.0, -2.6), Vec3::new(3.2, 0.0, -3.4)];
+const BRAZIERS: [Vec3; 3] = [Vec3::new(-4.0, 0.0, 4.4), Vec3::new(-3.6, 0.0, -2.6), Vec3::new(3.2, 0.0, -3.4)];
 const LANTERNS: [(Vec3, f32); 3] =
-    [(Vec3::new(1.35, 0.0, 5.5), 0.4), (Vec3::new(0.65, 0.0, 5.3), 0.24), (Vec3::new(-2.1, 0.16, 1.8), 0.26)];
+    [(Vec3::new(1.15, 0.0, 4.9), 0.42), (Vec3::new(0.35, 0.0, 4.75), 0.24), (Vec3::new(-2.1, 0.16, 1.8), 0.26)];
 const BOWL_HEIGHT: f32 = 1.25;
 
 /// Its place is a function of the time alone, so the fires are burning in the first frame.
@@ -44,7 +44,7 @@ const FLAME: Kind = Kind {
     travel: Vec3::new(0.22, 0.85, 0.1),
     spread: [0.27, 0.04],
     size: [Vec2::new(0.36, 0.46), Vec2::new(0.08, 0.34)],
-    color: [Vec3::new(2.6, 0.95, 0.16), Vec3::new(2.0, 0.25, 0.02)],
+    color: [Vec3::new(1.1, 0.5, 0.03), Vec3::new(1.2, 0.14, 0.0)],
 };
 const SPARK: Kind = Kind {
     count: 50,
@@ -52,7 +52,7 @@ const SPARK: Kind = Kind {
     travel: Vec3::new(1.7, 2.5, 0.9),
     spread: [0.15, 0.85],
     size: [Vec2::splat(0.06), Vec2::splat(0.035)],
-    color: [Vec3::new(14.0, 6.0, 1.2), Vec3::new(9.0, 1.6, 0.15)],
+    color: [Vec3::new(9.0, 4.5, 0.3), Vec3::new(5.0, 1.2, 0.0)],
 };
 
 struct Flicker(Vec3);
@@ -60,7 +60,16 @@ struct Flicker(Vec3);
 pub fn build(site: &mut Site, palette: &Palette) -> Result {
     let top = BOWL_HEIGHT;
     let stand = [[0.36, 0.0], [0.36, 0.12], [0.25, 0.18], [0.19, 0.72], [0.28, 0.8], [0.28, 0.87], [0.0, 0.87]];
-    let bowl = [[0.16, 0.87], [0.1, 0.95], [0.28, 1.01], [0.41, 1.11], [0.46, top - 0.03], [0.51, top], [0.42, top], [0.38, top - 0.06]];
+    let bowl = [
+        [0.16, 0.87],
+        [0.1, 0.95],
+        [0.28, 1.01],
+        [0.41, 1.11],
+        [0.46, top - 0.03],
+        [0.51, top],
+        [0.42, top],
+        [0.38, top - 0.06],
+    ];
     let coals = [[0.39, top - 0.06], [0.25, top - 0.01], [0.0, top + 0.02]];
     for (profile, material) in [(&stand[..], &palette.sandstone), (&bowl, &palette.brass), (&coals, &palette.ember)] {
         let mesh = site.upload(Shape::turned(profile, 24))?;
@@ -100,7 +109,7 @@ fn lanterns(site: &mut Site, palette: &Palette) -> Result {
         let middle = place + Vec3::Y * radius * 1.15;
         let sized = |place, radius| at(place, 0.0) * Affine3A::from_scale(Vec3::splat(radius));
         site.place(&foot, &palette.brass, sized(place, radius));
-        site.place(&ball, &palette.starlight, sized(middle, radius * 0.2));
+        site.place(&ball, &palette.starlight, sized(middle, radius * 0.16));
         site.place(&ball, &palette.glass, sized(middle, radius));
         site.world.push((Light::point(middle, radius * radius * 7.0).color([0.15, 0.8, 1.0]).range(radius * 6.0),));
     }

@@ -12,7 +12,7 @@ use super::textures::{hash, mix, noise, paint, ramp};
 use super::{Site, TO_SUN, around};
 
 /// The sky's colour at the horizon.
-pub const HAZE: Vec3 = Vec3::new(0.85, 0.42, 0.27);
+pub const HAZE: Vec3 = Vec3::new(0.56, 0.36, 0.28);
 
 pub fn build(site: &mut Site) -> Result {
     let unlit = site.assets.meshes.material(&MaterialData::default().with_unlit(true))?;
@@ -22,19 +22,21 @@ pub fn build(site: &mut Site) -> Result {
 
 /// From 0 opposite the sun to 1 towards it.
 fn sunward(angle: f32) -> f32 {
-    ramp(-0.4, 1.0, around(angle, 1.0).dot(TO_SUN))
+    ramp(-0.2, 0.95, around(angle, 1.0).dot(TO_SUN))
 }
 
 /// Rings of peaks. The haze is painted on: thicker far away, low down and towards the sun.
 fn ridges() -> Shape {
     const SEGMENTS: u32 = 300;
     let mut shape = Shape::default();
-    for (ring, radius, foot, rise, haze) in [(0, 90.0, -9.0, 15.0, 0.1), (1, 160.0, -8.0, 27.0, 0.27), (2, 280.0, -6.0, 52.0, 0.52)] {
+    for (ring, radius, foot, rise, haze) in
+        [(0, 90.0, -9.0, 15.0, 0.1), (1, 160.0, -8.0, 27.0, 0.27), (2, 280.0, -6.0, 52.0, 0.52)]
+    {
         let section = |segment: u32| {
             let share = (segment % SEGMENTS) as f32 / SEGMENTS as f32;
             let peak = 1.0 - (2.0 * noise(share, ring as f32 / 3.0, [15, 3], 5) - 1.0).abs().sqrt();
-            let air = HAZE.lerp(Vec3::new(1.0, 0.62, 0.27), sunward(share * TAU));
-            let color = |haze| Vec3::new(0.05, 0.07, 0.14).lerp(air, haze);
+            let air = (HAZE * Vec3::new(0.48, 0.66, 1.1)).lerp(Vec3::new(0.95, 0.56, 0.3), sunward(share * TAU));
+            let color = |haze| Vec3::new(0.035, 0.06, 0.11).lerp(air, haze);
             let ground = around(share * TAU, radius);
             [(ground.with_y(foot - rise * 0.3), color(haze + 0.22)), (ground.with_y(foot + rise * peak), color(haze))]
         };
@@ -60,11 +62,11 @@ fn clouds(site: &mut Site) -> Result {
         [mix(0.72, 1.0, y), mix(0.66, 1.0, y), mix(0.85, 0.95, y), density]
     });
     let atlas = site.assets.sprites.atlas("cloud", SIZE, &pixels)?;
-    for cloud in 0..18 {
-        let (angle, height) = ((cloud as f32 + hash(cloud, 1)) / 18.0 * TAU, (cloud as f32 * 0.618).fract());
-        let position = around(angle, 400.0 + cloud as f32).with_y(mix(55.0, 150.0, height));
+    for cloud in 0..26 {
+        let (angle, height) = ((cloud as f32 + hash(cloud, 1)) / 26.0 * TAU, (cloud as f32 * 0.618).fract());
+        let position = around(angle, 400.0 + cloud as f32).with_y(mix(50.0, 135.0, height));
         let size = Vec2::new(mix(220.0, 340.0, hash(cloud, 3)), mix(22.0, 48.0, height));
-        let color = Vec3::new(0.95, 0.42, 0.34).lerp(Vec3::new(2.0, 1.0, 0.45), sunward(angle) * (1.0 - 0.4 * height));
+        let color = Vec3::new(0.68, 0.37, 0.3).lerp(Vec3::new(1.7, 0.85, 0.36), sunward(angle) * (1.0 - 0.4 * height));
         let sprite = Sprite::upright(atlas.whole(), position, size).flip(cloud % 2 == 0, false);
         site.world.push((sprite.tint(color.extend(0.8).into()),));
     }

@@ -22,7 +22,7 @@ use self::shapes::Shape;
 use crate::game::{Assets, Clock, Systems, Transform};
 use crate::orbit::Orbit;
 
-const TO_SUN: Vec3 = Vec3::new(-0.93, 0.25, -0.3);
+const TO_SUN: Vec3 = Vec3::new(-0.91, 0.25, -0.33);
 
 pub struct Showcase {
     /// What the second camera renders to.
@@ -38,14 +38,14 @@ struct Site<'a> {
 
 impl Showcase {
     pub const CAMERA: Orbit = Orbit {
-        eye: Vec3::new(-1.4, 2.0, 11.5),
-        target: Vec3::new(0.3, 2.55, 0.0),
+        eye: Vec3::new(-1.4, 2.3, 12.0),
+        target: Vec3::new(0.3, 2.45, 0.0),
         fov_y: 40.0_f32.to_radians(),
         extent: 12.0,
     };
 
     pub fn build(assets: &Assets, world: &mut World, systems: &mut Systems, size: Size) -> Result<Self> {
-        world.push((Light::directional(-TO_SUN, 8.0).color([1.0, 0.6, 0.3]).shadows(true),));
+        world.push((Light::directional(-TO_SUN, 9.0).color([1.0, 0.62, 0.3]).shadows(true),));
         let (palette, site) = (&Palette::new(&assets.meshes)?, &mut Site { assets, world, systems });
         horizon::build(site)?;
         terrace::build(site, palette)?;
@@ -56,11 +56,11 @@ impl Showcase {
     }
 
     pub fn sky() -> Sky {
-        Sky::gradient([0.035, 0.11, 0.26], horizon::HAZE, [0.16, 0.09, 0.06]).sun(TO_SUN, [3.0, 1.35, 0.4])
+        Sky::gradient([0.015, 0.095, 0.24], horizon::HAZE, [0.045, 0.035, 0.035]).sun(TO_SUN, [4.2, 1.85, 0.3])
     }
 
     pub fn post() -> PostSettings {
-        PostSettings::default().with_bloom(0.09)
+        PostSettings::default().with_bloom(0.1).with_exposure(1.1)
     }
 
     pub fn shadows(camera: &Orbit) -> ShadowSettings {

@@ -31,17 +31,17 @@ impl Palette {
         };
         let stone = |color, roughness| plain(color, 0.0, roughness).with_texture(TextureSlot::BaseColor, grain.clone());
         let glowing = |color: [f32; 3], strength| plain([0.0; 3], 0.0, 1.0).with_emissive(color, strength);
-        let glass = plain([0.0; 3], 0.0, 0.06).with_base_color([0.02, 0.3, 0.32, 0.42]).with_alpha_mode(AlphaMode::Blend);
+        let glass = plain([0.0; 3], 1.0, 0.1).with_base_color([0.2, 0.8, 0.9, 0.55]).with_alpha_mode(AlphaMode::Blend);
         Ok(Self {
-            sandstone: meshes.material(&stone([0.78, 0.62, 0.47], 0.85))?,
-            paving: meshes.material(&stone([0.72, 0.6, 0.5], 0.42))?,
-            brass: meshes.material(&plain([0.98, 0.7, 0.28], 1.0, 0.24))?,
+            sandstone: meshes.material(&stone([0.68, 0.58, 0.48], 0.85))?,
+            paving: meshes.material(&stone([0.6, 0.55, 0.5], 0.4))?,
+            brass: meshes.material(&plain([1.0, 0.72, 0.32], 1.0, 0.27))?,
             copper: meshes.material(&plain([0.95, 0.48, 0.32], 1.0, 0.2))?,
             silver: meshes.material(&plain([0.93, 0.93, 0.92], 1.0, 0.08))?,
             iron: meshes.material(&plain([0.1, 0.095, 0.1], 1.0, 0.42))?,
             glass: meshes.material(&glass)?,
-            ember: meshes.material(&glowing([1.0, 0.42, 0.1], 14.0))?,
-            starlight: meshes.material(&glowing([0.15, 0.85, 1.0], 14.0))?,
+            ember: meshes.material(&glowing([1.0, 0.3, 0.03], 2.5))?,
+            starlight: meshes.material(&glowing([0.1, 0.7, 1.0], 36.0))?,
         })
     }
 }

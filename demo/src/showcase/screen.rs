@@ -19,20 +19,28 @@ const LAYER: u32 = 2;
 
 /// Returns the camera's target, which has about the pixels that the screen covers in a picture of `size`.
 pub fn build(site: &mut Site, palette: &Palette, size: Size) -> Result<Image> {
-    let (place, half) = (at([4.3, 0.0, 2.6], -0.72), SIZE / 2.0);
+    let (place, half) = (at([4.2, 0.0, 2.8], -0.72), SIZE / 2.0);
     let (bottom, top, mut frame) = (MIDDLE_HEIGHT - half.y, MIDDLE_HEIGHT + half.y, Shape::default());
     frame.block([-half.x, bottom], [half.x, top], 0.02, Vec3::splat(0.5));
     for edge in [bottom - 0.07, top] {
         frame.block([-half.x, edge], [half.x, edge + 0.07], 0.05, Vec3::ONE);
     }
-    site.place(&site.upload(frame)?, &palette.brass, place);
-    let shaft = [[0.22, 0.0], [0.2, 0.08], [0.07, 0.18], [0.05, 0.5], [0.05, top + 0.12], [0.09, top + 0.18], [0.0, top + 0.34]];
+    site.place(&site.upload(frame)?, &palette.iron, place);
+    let shaft = [
+        [0.22, 0.0],
+        [0.2, 0.08],
+        [0.07, 0.18],
+        [0.05, 0.5],
+        [0.05, top + 0.12],
+        [0.09, top + 0.18],
+        [0.0, top + 0.34],
+    ];
     let post = site.upload(Shape::turned(&shaft, 14))?;
     for side in [-1.0, 1.0] {
         site.place(&post, &palette.brass, place * at(Vec3::X * side * (half.x + 0.03), 0.0));
     }
 
-    let height = (size.height / 4).clamp(10, 360);
+    let height = (size.height / 3).clamp(10, 360);
     let desc = ImageDesc::new(((height as f32 * SIZE.x / SIZE.y) as u32, height), Format::R8G8B8A8_SRGB);
     let (image, meshes) = (site.assets.device.create_image("screen", &desc)?, &site.assets.meshes);
     let unlit = MaterialData::default().with_unlit(true);
@@ -43,8 +51,8 @@ pub fn build(site: &mut Site, palette: &Palette, size: Size) -> Result<Image> {
     Ok(image)
 }
 
-/// It circles the orrery, starting with the sun behind that.
+/// It circles the orrery, starting on its sunny side.
 pub fn camera(clock: Clock) -> View {
-    let eye = around(1.55 + angle(clock, 0.12), 5.6).with_y(2.2);
+    let eye = around(-1.5 + angle(clock, 0.12), 4.6).with_y(4.4);
     View::perspective(0.8, 0.1).look_at(eye, orrery::CENTER).layers(!LAYER)
 }

@@ -11,7 +11,7 @@ use super::around;
 /// Texture repeats in a metre.
 const UV_SCALE: f32 = 0.4;
 /// A profile that bends by more than this cosine keeps a sharp edge.
-const SMOOTH: f32 = 0.8;
+const SMOOTH: f32 = 0.72;
 
 #[derive(Default)]
 pub struct Shape {
@@ -26,7 +26,8 @@ impl Shape {
     /// A profile of radii and heights, from the bottom up, turned about Y.
     pub fn turned(profile: &[[f32; 2]], segments: u32) -> Self {
         let mut shape = Self::default();
-        let faces: Vec<_> = profile.windows(2).map(|edge| -(Vec2::from(edge[1]) - Vec2::from(edge[0])).perp().normalize()).collect();
+        let faces: Vec<_> =
+            profile.windows(2).map(|edge| -(Vec2::from(edge[1]) - Vec2::from(edge[0])).perp().normalize()).collect();
         let widest = profile.iter().fold(0.0, |widest, [radius, _]| radius.max(widest));
         let repeats = (widest * TAU * UV_SCALE).ceil();
         for (edge, face) in faces.iter().enumerate() {
@@ -39,11 +40,14 @@ impl Shape {
                     let normal = *face + neighbour.filter(|other| other.dot(*face) > SMOOTH).unwrap_or(face);
                     let position = out * radius + Vec3::Y * height;
                     let is_level = face.y.abs() > 0.9;
-                    let uv = if is_level { position.xz() * UV_SCALE } else { Vec2::new(share * repeats, height * UV_SCALE) };
+                    let uv =
+                        if is_level { position.xz() * UV_SCALE } else { Vec2::new(share * repeats, height * UV_SCALE) };
                     shape.vertex(position, out * normal.x + Vec3::Y * normal.y, uv, Vec3::ONE);
                 }
             }
-            shape.indices.extend((0..segments).flat_map(|segment| [0, 2, 3, 0, 3, 1].map(|corner| first + segment * 2 + corner)));
+            shape.indices.extend(
+                (0..segments).flat_map(|segment| [0, 2, 3, 0, 3, 1].map(|corner| first + segment * 2 + corner)),
+            );
         }
         shape
     }

@@ -19,7 +19,8 @@ const COLUMN_HEIGHT: f32 = 3.7;
 
 pub fn build(site: &mut Site, palette: &Palette) -> Result {
     site.place_shadowless(&site.upload(paving())?, &palette.paving);
-    let tower = [[RADIUS + 1.5, -60.0], [RADIUS - 0.4, -0.6], [RADIUS + 0.2, -0.4], [RADIUS + 0.2, 0.0], [RADIUS - 0.1, 0.0]];
+    let tower =
+        [[RADIUS + 1.5, -60.0], [RADIUS - 0.4, -0.6], [RADIUS + 0.2, -0.4], [RADIUS + 0.2, 0.0], [RADIUS - 0.1, 0.0]];
     site.place_shadowless(&site.upload(Shape::turned(&tower, 64))?, &palette.sandstone);
 
     let steps = (0..3).flat_map(|step| {
@@ -33,10 +34,10 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     for bay in 0..22 {
         let (angle, middle) = (BAY * bay as f32, BAY * (bay as f32 + 0.5));
         let span = at(around(middle, ARCADE_RADIUS * (BAY / 2.0).cos()), middle);
-        if (5..=12).contains(&bay) || (16..=17).contains(&bay) {
+        if (5..=9).contains(&bay) || (17..=18).contains(&bay) {
             site.place(&column, &palette.sandstone, at(around(angle, ARCADE_RADIUS), angle));
         }
-        if (5..12).contains(&bay) || bay == 16 {
+        if (5..9).contains(&bay) || bay == 17 {
             site.place(&arch, &palette.sandstone, span);
         }
         if (3..19).contains(&bay) {
@@ -94,8 +95,7 @@ fn arch() -> Shape {
         let [from, to] = [wedge, wedge + 1].map(|edge| edge as f32 / WEDGES as f32 * PI);
         let point = |angle: f32, radius: f32| [angle.cos() * radius, COLUMN_HEIGHT + angle.sin() * radius];
         let (right, left) = (point(from, half), point(to, half));
-        let color = Vec3::splat(if wedge % 2 == 0 { 1.0 } else { 0.0 }).lerp(Vec3::new(1.0, 0.85, 0.8), 0.7);
-        let color = if wedge % 2 == 0 { color } else { color * Vec3::new(0.85, 0.5, 0.42) };
+        let color = if wedge % 2 == 0 { Vec3::ONE } else { Vec3::new(0.55, 0.28, 0.24) };
         shape.slab([point(from, half - 0.33), right, left, point(to, half - 0.33)], 0.34, color);
         shape.slab([left, right, [right[0], top], [left[0], top]], 0.28, Vec3::splat(0.9));
     }

@@ -10,7 +10,8 @@ pub fn of(pose: &Pose, scene: usize, mut budget: usize) -> Option<Bounds> {
     let boxes = model.scene_nodes(scene).filter_map(|index| {
         let node = &model.nodes()[index];
         let primitives = &model.meshes()[node.mesh?].primitives;
-        let cost = primitives.iter().map(|part| part.data.positions().len() * (1 + part.data.morph_targets().len())).sum();
+        let cost =
+            primitives.iter().map(|part| part.data.positions().len() * (1 + part.data.morph_targets().len())).sum();
         let Some(left) = budget.checked_sub(cost).filter(|_| node.instances.is_empty()) else {
             return pose.node_bounds(index);
         };
@@ -27,9 +28,12 @@ fn vertices(mesh: &MeshData, weights: &[f32], joints: &[Mat4], world: Mat4) -> i
     let skin = mesh.joints().zip(mesh.weights()).filter(|_| !joints.is_empty());
     mesh.positions().iter().enumerate().map(move |(vertex, rest)| {
         let targets = mesh.morph_targets().iter().zip(weights);
-        let morphed = *rest + targets.filter_map(|(target, weight)| Some(*target.positions.get(vertex)? * *weight)).sum::<Vec3>();
+        let morphed =
+            *rest + targets.filter_map(|(target, weight)| Some(*target.positions.get(vertex)? * *weight)).sum::<Vec3>();
         let Some((indices, shares)) = skin else { return world.transform_point3(morphed) };
         let influences = indices[vertex].into_iter().zip(shares[vertex].to_array());
-        influences.filter_map(|(joint, share)| Some(joints.get(usize::from(joint))?.transform_point3(morphed) * share)).sum()
+        influences
+            .filter_map(|(joint, share)| Some(joints.get(usize::from(joint))?.transform_point3(morphed) * share))
+            .sum()
     })
 }

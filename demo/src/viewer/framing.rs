@@ -60,7 +60,8 @@ impl Framing {
         let needs = (0..8).map(|corner| {
             let side = BVec3::new(corner & 1 == 0, corner & 2 == 0, corner & 4 == 0);
             let offset = self.center - target + Vec3::select(side, half, -half);
-            offset.dot(back) + (Vec2::new(offset.dot(right), offset.dot(back.cross(right))).abs() / slopes).max_element()
+            offset.dot(back)
+                + (Vec2::new(offset.dot(right), offset.dot(back.cross(right))).abs() / slopes).max_element()
         });
         target + back * needs.fold(self.radius * 1.1, f32::max)
     }
@@ -78,7 +79,8 @@ impl Framing {
         let gap = gap.max(self.center.y.abs() * 1e-6);
         let place = Affine3A::from_translation(self.center - Vec3::Y * (half.y + gap))
             * Affine3A::from_scale(Vec3::splat(self.radius));
-        let matte = MaterialData::default().with_base_color([0.2, 0.215, 0.24, 1.0]).with_metallic(0.0).with_roughness(1.0);
+        let matte =
+            MaterialData::default().with_base_color([0.2, 0.215, 0.24, 1.0]).with_metallic(0.0).with_roughness(1.0);
         let (mesh, material) = (meshes.mesh(&MeshData::plane(600.0, 600.0))?, meshes.material(&matte)?);
         Ok(Some(meshes.spawn(&mesh, &material, Placement::new(place).casts_shadow(false))))
     }

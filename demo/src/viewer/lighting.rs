@@ -61,14 +61,8 @@ fn lux_on_model(light: &model::Light, place: Affine3A, framing: &Framing) -> f32
     light.intensity * light.color.max_element() / falloff
 }
 
+/// For a model that is drawn at `scale`.
 fn convert(light: &model::Light, scale: f32, exposure: f32) -> Light {
-    let candela = light.intensity * exposure * scale * scale;
-    let converted = match light.kind {
-        LightKind::Directional => Light::directional(Vec3::NEG_Z, light.intensity * exposure),
-        LightKind::Point => Light::point(Vec3::ZERO, candela),
-        LightKind::Spot { inner_angle, outer_angle } => {
-            Light::spot(Vec3::ZERO, Vec3::NEG_Z, candela).cone(inner_angle, outer_angle)
-        }
-    };
-    light.range.iter().fold(converted.color(light.color), |light, range| light.range(range * scale))
+    let spread = if light.kind == LightKind::Directional { 1.0 } else { scale * scale };
+    Light::from(light).color(light.color * exposure * spread).range(light.range.unwrap_or(f32::INFINITY) * scale)
 }

@@ -76,7 +76,8 @@ impl Viewer {
     fn show(&self, asset: &ModelAsset, assets: &Assets, world: &mut World, systems: &mut Systems) -> Result<Shown> {
         let (model, options) = (asset.model(), &self.options);
         let scenes = model.scenes().iter().map(|scene| scene.name.as_str());
-        let scene = options.scene.as_ref().map_or(Ok(model.default_scene()), |wanted| choose("scene", wanted, scenes))?;
+        let scene =
+            options.scene.as_ref().map_or(Ok(model.default_scene()), |wanted| choose("scene", wanted, scenes))?;
         let camera = options.gltf_camera.as_ref().map(|wanted| choose_camera(model, scene, wanted)).transpose()?;
         let playback = Playback::new(model, options.animation.as_deref())?;
         // The planes of a file's camera are in the file's units.
@@ -117,7 +118,8 @@ fn choose<'a>(what: &str, wanted: &str, names: impl Iterator<Item = &'a str>) ->
     let names: Vec<_> = names.collect();
     let by_number = wanted.parse().ok().filter(|index| *index < names.len());
     names.iter().position(|name| *name == wanted).or(by_number).ok_or_else(|| {
-        let listed: Vec<_> = names.iter().enumerate().take(20).map(|(index, name)| format!("{index} {name:?}")).collect();
+        let listed: Vec<_> =
+            names.iter().enumerate().take(20).map(|(index, name)| format!("{index} {name:?}")).collect();
         let listed = if listed.is_empty() { "none".into() } else { listed.join(", ") };
         Error::other(format_args!("there is no {what} `{wanted}`; it has {listed}"))
     })

@@ -38,7 +38,10 @@ impl Playback {
         let (mut pose, mut bounds) = (Pose::new(model), None);
         for time in (0..samples).map(|sample| longest * f64::from(sample) / f64::from(SAMPLES)).chain([start]) {
             self.pose(&mut pose, time)?;
-            bounds = bounds.into_iter().chain(extent::of(&pose, scene, VERTEX_BUDGET / (samples as usize + 1))).reduce(Bounds::union);
+            bounds = bounds
+                .into_iter()
+                .chain(extent::of(&pose, scene, VERTEX_BUDGET / (samples as usize + 1)))
+                .reduce(Bounds::union);
         }
         Ok(bounds)
     }

@@ -87,8 +87,9 @@ impl OpenWindow {
         if size.width.max(size.height) > most {
             return Err(Error::other(format_args!("a window of {size} is too large: a side can be at most {most}")));
         }
-        let attributes =
-            Window::default_attributes().with_title("Stagger").with_inner_size(PhysicalSize::new(size.width, size.height));
+        let attributes = Window::default_attributes()
+            .with_title("Stagger")
+            .with_inner_size(PhysicalSize::new(size.width, size.height));
         let window = event_loop.create_window(attributes).map_err(|error| Error::other(error).context("the window"))?;
         let window = Arc::new(window);
         let swapchain = Swapchain::new(device, window.clone(), <(u32, u32)>::from(window.inner_size()))?;
