@@ -46,7 +46,8 @@ impl<const UNIT: u32> Feature for Bits<UNIT> {
 
 #[test]
 fn a_pass_draws_the_nodes_that_its_list_keeps_and_culls_the_passes_of_the_rest() {
-    let lists: [(fn(&FrameView) -> DrawList<'_>, u8, u32); 4] = [
+    type List = fn(&FrameView) -> DrawList<'_>;
+    let lists: [(List, u8, u32); 4] = [
         (|view| view.draw_list::<Main>(), 0b111_111, 0),
         (|view| view.draw_list::<Main>().only::<Bits<1>>(), 0b000_111, 3),
         (|view| view.draw_list::<Main>().except::<Bits<1>>(), 0b111_000, 3),
