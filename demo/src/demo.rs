@@ -4,7 +4,8 @@ use legion::World;
 use stagger_features::light::{ShadowSettings, Sky};
 use stagger_features::post::{PostSettings, ToneMapper};
 use stagger_features::standard::{self, AmbientOcclusion, Path, Settings};
-use stagger_framework::{Device, Error, Renderer, Result, Target, View};
+use stagger_framework::mods::Mods;
+use stagger_framework::{Device, Renderer, Result, Target, View};
 
 use crate::game::{Assets, Clock, Game, Systems};
 use crate::options::PathChoice;
@@ -16,6 +17,7 @@ use crate::{Options, mods};
 /// The showcase or the viewer, with its renderer.
 pub struct Demo {
     renderer: Renderer<Game>,
+    mods: Mods,
     game: Game,
     systems: Systems,
     assets: Assets,
@@ -51,13 +53,17 @@ impl Demo {
         world.push((options.environment.as_ref().map_or(Ok(sky), |file| Sky::load(device, file))?,));
 
         let settings = settings_for(options);
+        let mods = mods::all()?;
+        mods.enable_only(&options.mods)?;
         let builder = standard::builder(device, settings)
+            .mods(&mods)
             .target(target)
             .graph_options(options.graph_options())
             .serial(options.serial)
             .threads(options.threads.map_or(0, usize::from));
         Ok(Self {
             renderer: assets.add_features(builder).build()?,
+            mods,
             game: Game { world, clock: Clock { now: options.time, step: 0.0 } },
             systems,
             assets,
@@ -102,7 +108,7 @@ impl Demo {
         let rendered = self.renderer.render(&self.game, &self.views);
         self.views.clear();
         self.game.clock.now += f64::from(self.game.clock.step);
-        rendered
+        rendered.and(self.mods.take_errors().pop().map_or(Ok(()), Err))
     }
 
     /// Changes from the forward path to the deferred one, or back.
@@ -113,7 +119,7 @@ impl Demo {
 
     /// Switches one of [`mods::names`] on or off.
     pub fn toggle_mod(&mut self, name: &str) -> Result {
-        mods::names().find(|other| *other == name).map(drop).ok_or_else(|| Error::other("there is no such mod"))
+        self.mods.set_enabled(name, !self.mods.is_enabled(name))
     }
 
     /// Renders the main camera at this share of its target's size.

@@ -18,6 +18,11 @@ mod trace;
 mod viewer;
 mod window;
 
+mod shaders {
+    use stagger_framework::Shader;
+    include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+}
+
 pub use demo::Demo;
 pub use options::Options;
 pub use program::main;

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod long_run;
+mod mods;
 mod showcase;
 mod support;
 mod trace;

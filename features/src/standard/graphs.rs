@@ -53,7 +53,7 @@ pub fn forward_view(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Resul
     transparent(graph, view, &mut scene, &lighting);
     let scene = resolve(graph, scene);
     graph.view_blackboard(view).insert(scene);
-    post_process(graph, view, &scene, &Settings::of(frame).post);
+    post_process(graph, frame, view, &scene, &Settings::of(frame).post)?;
     overlay(graph, view);
     Ok(())
 }
@@ -65,34 +65,37 @@ pub fn deferred_view(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Resu
     lighting.draw_sky(graph, view, &mut scene.color, &scene.depth);
     transparent(graph, view, &mut scene, &lighting);
     graph.view_blackboard(view).insert(scene);
-    post_process(graph, view, &scene, &Settings::of(frame).post);
+    post_process(graph, frame, view, &scene, &Settings::of(frame).post)?;
     overlay(graph, view);
     Ok(())
 }
 
 /// Solid surfaces, lit as they are drawn. Under [`Settings::msaa`] the scene is multisampled.
 pub fn forward_opaque(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result<Scene> {
-    if !frame.nodes::<GBufferFill>(view).is_empty() {
-        return Err(Error::misuse(
-            "the view runs `GBufferFill`, which the forward graph does not draw; see `Settings::path`",
-        ));
-    }
-    let lighting = lighting(graph, frame, view)?;
-    let mut scene = Scene::new(graph, view, if Settings::of(frame).msaa { 4 } else { 1 });
-    prepass(graph, view, &mut scene);
-    opaque(graph, view, &mut scene, &lighting);
-    Ok(scene)
+    let samples = if Settings::of(frame).msaa { 4 } else { 1 };
+    Scene::new(graph, view, samples).with_opaque(graph, frame, view, |graph, scene| {
+        if !frame.nodes::<GBufferFill>(view).is_empty() {
+            return Err(Error::misuse(
+                "the view runs `GBufferFill`, which the forward graph does not draw; see `Settings::path`",
+            ));
+        }
+        let lighting = lighting(graph, frame, view)?;
+        prepass(graph, view, scene);
+        opaque(graph, view, scene, &lighting);
+        Ok(())
+    })
 }
 
 /// Solid surfaces, lit from a G-buffer, and then those that light themselves.
 pub fn deferred_opaque(graph: &mut Graph, frame: &Frame, view: &FrameView) -> Result<Scene> {
-    let mut scene = Scene::new(graph, view, 1);
-    let gbuffer = fill_gbuffer(graph, view, &mut scene);
-    let settings = Settings::of(frame).ambient_occlusion;
-    let occlusion = settings.map(|settings| ambient_occlusion(graph, view, &scene.depth, &gbuffer, &settings));
-    // The shadow passes are declared here, so that they run beside ambient occlusion.
-    let lighting = lighting(graph, frame, view)?;
-    deferred_lighting(graph, view, &mut scene, &gbuffer, occlusion.as_ref(), &lighting);
-    opaque(graph, view, &mut scene, &lighting);
-    Ok(scene)
+    Scene::new(graph, view, 1).with_opaque(graph, frame, view, |graph, scene| {
+        let gbuffer = fill_gbuffer(graph, view, scene);
+        let settings = Settings::of(frame).ambient_occlusion;
+        let occlusion = settings.map(|settings| ambient_occlusion(graph, view, &scene.depth, &gbuffer, &settings));
+        // The shadow passes are declared here, so that they run beside ambient occlusion.
+        let lighting = lighting(graph, frame, view)?;
+        deferred_lighting(graph, view, scene, &gbuffer, occlusion.as_ref(), &lighting);
+        opaque(graph, view, scene, &lighting);
+        Ok(())
+    })
 }

@@ -1,7 +1,7 @@
 //! The standard pipeline: a forward and a deferred graph, and the steps that they are made of.
 //!
 //! [`builder`] installs it. To change it, copy [`forward_view`] or [`deferred_view`], which call
-//! only public functions.
+//! only public functions, or put mods in its [`slots`].
 //!
 //! ```no_run
 //! use stagger_features::light::{Lights, Sky};
@@ -24,6 +24,7 @@ mod graphs;
 mod occlusion;
 mod scene;
 mod settings;
+pub mod slots;
 
 pub use feature::builder;
 pub use gbuffer::{GBuffer, deferred_lighting, fill_gbuffer};

@@ -1,7 +1,8 @@
 //! The steps that both graphs are made of.
 
-use stagger_framework::{FrameView, Graph, ImageHandle, PassBuilder, Phase, Raster};
+use stagger_framework::{Frame, FrameView, Graph, ImageDesc, ImageHandle, PassBuilder, Phase, Raster, Result, effects};
 
+use super::slots::{DISPLAY_EFFECTS, HDR_EFFECTS, OPAQUE, TONEMAP};
 use crate::light::Lighting;
 use crate::phases::{DEPTH, DepthPrepass, HDR, MOTION, Opaque, Overlay, Transparent};
 use crate::post::{self, NO_MOTION, PostSettings};
@@ -29,6 +30,27 @@ impl Scene {
             depth: image("depth", DEPTH, [0.0; 4]),
             motion: image("motion", MOTION, NO_MOTION),
         }
+    }
+
+    /// The scene that the ports of [`OPAQUE`] stand for.
+    pub fn from_images(color: &ImageHandle, depth: &ImageHandle, motion: &ImageHandle) -> Self {
+        Self { color: *color, depth: *depth, motion: *motion }
+    }
+
+    /// Hosts [`OPAQUE`] on this empty scene, with `draw` as the built-in pass.
+    pub fn with_opaque(
+        mut self,
+        graph: &mut Graph,
+        frame: &Frame,
+        view: &FrameView,
+        mut draw: impl FnMut(&mut Graph, &mut Self) -> Result,
+    ) -> Result<Self> {
+        let handles = (&mut self.color, &mut self.depth, &mut self.motion);
+        OPAQUE.run_with(graph, (frame, view), handles, |graph, (color, depth, motion)| {
+            let mut scene = Self::from_images(color, depth, motion);
+            draw(graph, &mut scene).map(|()| Self { color: *color, depth: *depth, motion: *motion } = scene)
+        })?;
+        Ok(self)
     }
 }
 
@@ -75,12 +97,34 @@ pub fn resolve(graph: &mut Graph, mut scene: Scene) -> Scene {
 }
 
 /// Takes a single-sampled scene through TAA, bloom and tone mapping, onto the camera's target.
-pub fn post_process(graph: &mut Graph, view: &FrameView, scene: &Scene, settings: &PostSettings) {
-    let Scene { color, depth, motion } = scene;
-    let color = if settings.taa { post::taa(graph, view, color, depth, motion) } else { *color };
-    let glow = settings.has_bloom().then(|| post::bloom(graph, &color, settings));
+/// It hosts [`HDR_EFFECTS`], [`TONEMAP`] and [`DISPLAY_EFFECTS`].
+pub fn post_process(
+    graph: &mut Graph,
+    frame: &Frame,
+    view: &FrameView,
+    scene: &Scene,
+    settings: &PostSettings,
+) -> Result {
+    let Scene { mut color, depth, motion } = *scene;
+    HDR_EFFECTS.run(graph, (frame, view), (&mut color, &depth, &motion))?;
+    let color = if settings.taa { post::taa(graph, view, &color, &depth, &motion) } else { color };
+    let glow = if settings.has_bloom() { post::bloom(graph, &color, settings) } else { color };
+    let tonemap = |graph: &mut Graph, target: &mut ImageHandle| {
+        TONEMAP.run_with(graph, (frame, view), (&color, &glow, target), |graph, (color, glow, target)| {
+            post::tonemap(graph, color, Some(glow), target, settings);
+            Ok(())
+        })
+    };
     let mut target = graph.target(view);
-    post::tonemap(graph, &color, glow.as_ref(), &mut target, settings);
+    if !DISPLAY_EFFECTS.is_used(graph) {
+        return tonemap(graph, &mut target);
+    }
+    // A window cannot be sampled, so the effects get an image of their own.
+    let mut shown = graph.image("tone mapped", ImageDesc::new(view.size(), HDR));
+    tonemap(graph, &mut shown)?;
+    DISPLAY_EFFECTS.run(graph, (frame, view), (&mut shown, &depth))?;
+    effects::blit(graph, &shown, &mut target);
+    Ok(())
 }
 
 /// Draws the [`Overlay`] phase onto the camera's target, if the view runs it.

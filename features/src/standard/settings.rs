@@ -3,6 +3,7 @@
 use stagger_framework::Frame;
 
 use super::AmbientOcclusion;
+use crate::phases::GBufferFill;
 use crate::post::PostSettings;
 
 /// How solid surfaces are lit.
@@ -44,11 +45,14 @@ impl Default for Settings {
 impl Settings {
     /// The frame's settings. Without the resource they are the defaults, with the frame's
     /// [`PostSettings`] if it has any, and otherwise without TAA, since nothing jitters the cameras.
+    ///
+    /// While a mod [wants](Frame::mods_want) [`GBufferFill`], the path is deferred, without MSAA.
     pub fn of(frame: &Frame) -> Self {
-        frame.resources().try_get().copied().unwrap_or_else(|| {
+        let settings = frame.resources().try_get().copied().unwrap_or_else(|| {
             let post = frame.resources().try_get().copied();
             Self::default().with_post(post.unwrap_or(PostSettings::default().with_taa(false)))
-        })
+        });
+        if frame.mods_want::<GBufferFill>() { settings.with_path(Path::Deferred).with_msaa(false) } else { settings }
     }
 
     /// With this path.

@@ -1,0 +1,5 @@
+//! Compiles the example mods' shaders.
+
+fn main() {
+    stagger_shaders::compile("shaders");
+}
