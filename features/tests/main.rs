@@ -4,6 +4,8 @@
 mod cloth;
 #[cfg(all(feature = "mesh", feature = "standard"))]
 mod light;
+#[cfg(all(feature = "mesh", feature = "standard"))]
+mod mesh;
 #[cfg(feature = "mesh")]
 mod model;
 #[cfg(all(feature = "mesh", feature = "standard"))]
