@@ -39,6 +39,14 @@ impl Digit {
 }
 
 impl Sorter {
+    /// Makes room to sort `len` nodes, so that a list that grows to that does not allocate here.
+    pub fn reserve(&mut self, len: usize) {
+        if len > INSERTION_LEN {
+            self.scratch.reserve_exact(len.saturating_sub(self.scratch.len()));
+            self.counts.resize(MAX_DIGITS, [0; BUCKETS]);
+        }
+    }
+
     /// Orders by ascending key. Nodes with equal keys keep their order.
     pub fn sort(&mut self, nodes: &mut [SubmitNode]) {
         if nodes.len() <= INSERTION_LEN {

@@ -104,6 +104,7 @@ impl Features {
             let parts = || self.slots.iter().filter_map(|slot| slot.output.lists.get(index));
             // By capacity, so that this list grows only when a feature's own does.
             list.reserve(parts().map(Vec::capacity).sum());
+            self.sorters[index].reserve(list.capacity());
             parts().for_each(|part| list.extend_from_slice(part));
         }
         let (total, longest) =
