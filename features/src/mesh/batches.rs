@@ -172,7 +172,9 @@ impl Batches {
         // Batches that have closed leave the list here, which spares `leave` a search.
         self.posed.sort_unstable();
         self.posed.dedup();
-        self.posed.retain(|index| self.batches[*index].as_mut().and_then(|batch| batch.pose.as_deref_mut()).map(&mut visit).is_some());
+        self.posed.retain(|index| {
+            self.batches[*index].as_mut().and_then(|batch| batch.pose.as_deref_mut()).map(&mut visit).is_some()
+        });
     }
 
     fn open(&mut self, batch: Batch) -> usize {

@@ -7,6 +7,7 @@ use stagger_framework::{FrameView, Phase, Prepare, Result, RingSlice};
 
 use super::batches::{Batch, Key};
 use super::draw::{Stage, sort_state};
+use super::lengthen;
 use super::scene::Scene;
 use crate::phases::{DepthPrepass, GBufferFill, Opaque, Shadow, Transparent};
 
@@ -47,7 +48,10 @@ struct Lens {
 
 impl Lens {
     fn new(view: &FrameView) -> Self {
-        Self { position: (!view.is_orthographic()).then(|| view.position()), zoom: view.clip_from_view().y_axis.y.abs() }
+        Self {
+            position: (!view.is_orthographic()).then(|| view.position()),
+            zoom: view.clip_from_view().y_axis.y.abs(),
+        }
     }
 
     /// The share of its height that a sphere covers. Distance, unlike depth, holds as the camera turns.
@@ -60,7 +64,7 @@ impl Buckets {
     pub fn prepare(&mut self, scene: &mut Scene, frame: &mut Prepare<'_>) -> Result {
         let (objects, reserved_views) = (scene.keys.len(), frame.views().count().min(RESERVED_VIEWS));
         self.counts.resize(scene.batches.buckets(), 0);
-        self.solid.resize(objects, [0; 2]);
+        lengthen(&mut self.solid, objects, [0; 2]);
         self.buckets.clear();
         self.buckets.reserve(objects.min(scene.batches.levels * 2) * reserved_views);
         self.lenses.clear();
@@ -75,7 +79,7 @@ impl Buckets {
 
         let visible: usize = frame.views().map(|view| frame.visible(view).count()).sum();
         let room = visible.max(objects * reserved_views);
-        self.sorted.resize(self.sorted.len().max(room), 0);
+        lengthen(&mut self.sorted, room, 0);
         let mut used = 0;
         for view in frame.views() {
             let first = self.buckets.len();

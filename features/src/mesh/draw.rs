@@ -148,18 +148,22 @@ impl<'a> Painter<'a> {
 
     #[inline]
     pub fn draw(&mut self, draw: &mut Draw<'_, '_>, batch: &'a Batch, key: Key, instances: Range<u32>) -> Result {
-        let (material, geometry, variant) = (&*batch.material.0, batch.geometry(key), Variant::new(batch, key, self.stage));
+        let (material, geometry, variant) =
+            (&*batch.material.0, batch.geometry(key), Variant::new(batch, key, self.stage));
         if self.pipeline.replace(variant.identity()) != Some(variant.identity()) {
             let has_color = draw.targets().is_some_and(|targets| !targets.color_formats().is_empty());
             draw.pipeline(&variant.desc(self.stage, has_color));
         }
-        if variant.fragment.is_some() && !self.material.replace(material).is_some_and(|bound| std::ptr::eq(bound, material)) {
+        if variant.fragment.is_some()
+            && !self.material.replace(material).is_some_and(|bound| std::ptr::eq(bound, material))
+        {
             bind_material(draw, material);
             self.pushed = None;
         }
         if !self.geometry.replace(geometry).is_some_and(|bound| std::ptr::eq(bound, geometry)) {
             let (buffer, split) = (&geometry.buffer, geometry.first_index_byte);
-            draw.vertex_buffer(0, buffer.slice(0..split)).index_buffer(buffer.slice(split..buffer.size()), geometry.index_type);
+            draw.vertex_buffer(0, buffer.slice(0..split))
+                .index_buffer(buffer.slice(split..buffer.size()), geometry.index_type);
             if let Some(deformation) = &geometry.deformation {
                 draw.bind_buffer(OBJECT_SET, mesh_vert::DEFORMATION, deformation);
             }

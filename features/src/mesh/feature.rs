@@ -9,7 +9,7 @@ use super::draw::Painter;
 use super::instances::Instances;
 use super::scene::Scene;
 use super::{MeshPacket, Meshes, lock};
-use crate::phases::{Opaque, Transparent};
+use crate::phases::{DepthPrepass, GBufferFill, Opaque, Shadow, Transparent};
 
 /// The vertex buffer slot of the index list.
 const OBJECTS_SLOT: u32 = 1;
@@ -82,7 +82,15 @@ impl Feature for MeshFeature {
         // Whether in view or not, so that the graph keeps its structure.
         for (image, _) in self.scene.batches.tracked.values() {
             let image = graph.import_image(image);
-            graph.draws_read(&image, Access::Sampled, ShaderStages::Fragment);
+            // Not in every phase: an overlay is drawn onto a camera's target, which may be this image.
+            let phases = [
+                Graph::phase_reads::<DepthPrepass>,
+                Graph::phase_reads::<Shadow>,
+                Graph::phase_reads::<GBufferFill>,
+                Graph::phase_reads::<Opaque>,
+                Graph::phase_reads::<Transparent>,
+            ];
+            phases.iter().for_each(|reads| reads(graph, &image, Access::Sampled, ShaderStages::Fragment));
         }
         self.instances.declare(graph, self.scene.keys.len(), [&self.scene.due, &self.scene.moves])
     }
@@ -93,8 +101,9 @@ impl Feature for MeshFeature {
         let mut painter = Painter::new(draw, self.instances.buffer()?, poses, self.instances.frame);
         if !draw.is_phase::<Transparent>() {
             draw.vertex_buffer(OBJECTS_SLOT, indices);
-            return (run.iter().map(|node| &self.buckets.buckets[node.index() as usize]))
-                .try_for_each(|bucket| painter.draw(draw, batches.get(bucket.key), bucket.key, bucket.instances.clone()));
+            return (run.iter().map(|node| &self.buckets.buckets[node.index() as usize])).try_for_each(|bucket| {
+                painter.draw(draw, batches.get(bucket.key), bucket.key, bucket.instances.clone())
+            });
         }
 
         for (index, node) in draw.vertex_data(OBJECTS_SLOT, run.len())?.iter_mut().zip(run) {

@@ -95,7 +95,9 @@ impl Mesh {
             has_normals: data.normals().is_some(),
             joints: data.joint_count() as u32,
             targets: data.morph_targets().len() as u32,
-            deformation: deformation.map(|entries| device.create_buffer_with("mesh deformation", &entries)).transpose()?,
+            deformation: deformation
+                .map(|entries| device.create_buffer_with("mesh deformation", &entries))
+                .transpose()?,
             reach: data.reach.clone(),
         };
         let center = data.bounds().center();
@@ -117,10 +119,14 @@ impl Mesh {
         let (own, other) = (&*self.0, &*coarser.0);
         let last = own.levels[own.levels.len() - 1].1;
         if !(share > 0.0 && share < last) {
-            return Err(Error::misuse(format_args!("a level of detail needs a share between 0 and {last}, not {share}")));
+            return Err(Error::misuse(format_args!(
+                "a level of detail needs a share between 0 and {last}, not {share}"
+            )));
         }
         if own.levels.len() == MOST_LEVELS || other.levels.len() > 1 {
-            return Err(Error::misuse(format_args!("a mesh takes up to {MOST_LEVELS} levels of detail, one at a time")));
+            return Err(Error::misuse(format_args!(
+                "a mesh takes up to {MOST_LEVELS} levels of detail, one at a time"
+            )));
         }
         let center = own.sphere.truncate();
         Ok(Self(Arc::new(Levels {
@@ -163,7 +169,8 @@ fn deformation(data: &MeshData) -> Vec<Vec4> {
     let mut entries = Vec::new();
     entries.extend(data.joints().into_iter().flatten().map(|joints| Vec4::from(joints.map(f32::from))));
     entries.extend(data.weights().into_iter().flatten());
-    for offsets in data.morph_targets().iter().flat_map(|target| [&target.positions, &target.normals, &target.tangents]) {
+    for offsets in data.morph_targets().iter().flat_map(|target| [&target.positions, &target.normals, &target.tangents])
+    {
         let offset = |index| offsets.get(index).unwrap_or(&Vec3::ZERO).extend(0.0);
         entries.extend((0..data.positions().len()).map(offset));
     }

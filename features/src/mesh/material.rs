@@ -228,7 +228,9 @@ impl<'a> MaterialBuilder<'a> {
             for wanted in variant.reflect()?.bindings.iter().filter(|wanted| wanted.set == OWN_SET) {
                 let is_given = match &self.parameters {
                     Some(bytes) if wanted.binding == 0 => bytes.len() >= wanted.block_size as usize,
-                    _ => self.textures.iter().any(|texture| (texture.set, texture.binding) == (OWN_SET, wanted.binding)),
+                    _ => {
+                        self.textures.iter().any(|texture| (texture.set, texture.binding) == (OWN_SET, wanted.binding))
+                    }
                 };
                 if !is_given {
                     return Err(Error::misuse(format_args!(

@@ -128,6 +128,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Makes a list at least `len` long. It has an entry for each object, so it grows by less than the usual double.
+fn lengthen<T: Copy>(list: &mut Vec<T>, len: usize, value: T) {
+    if len > list.capacity() {
+        list.reserve_exact(len + len / 4 - list.len());
+    }
+    list.resize(len.max(list.len()), value);
+}
+
 /// The three rows of a transform, as the shaders take it.
 #[inline]
 fn rows(transform: Affine3A) -> [glam::Vec4; 3] {

@@ -88,7 +88,8 @@ impl ModelAsset {
 
     fn instance(&self, scene: usize, placement: Placement) -> ModelInstance {
         let Asset { meshes, model, materials, primitives } = &*self.0;
-        let mut instance = ModelInstance { pose: Pose::new(model), transform: placement.transform, scene, parts: Vec::new() };
+        let mut instance =
+            ModelInstance { pose: Pose::new(model), transform: placement.transform, scene, parts: Vec::new() };
         for index in model.scene_nodes(scene) {
             let node = &model.nodes()[index];
             let Some(mesh) = node.mesh else { continue };
@@ -193,7 +194,9 @@ impl ModelInstance {
                 Projection::Perspective { fov_y, near, far, .. } => {
                     View::perspective(fov_y, near).far(far.unwrap_or(f32::INFINITY))
                 }
-                Projection::Orthographic { half_height, near, far, .. } => View::orthographic(half_height * 2.0, near, far),
+                Projection::Orthographic { half_height, near, far, .. } => {
+                    View::orthographic(half_height * 2.0, near, far)
+                }
             };
             // A camera ignores its node's scale.
             let Affine3A { matrix3, translation } = self.node_transform(node)?;

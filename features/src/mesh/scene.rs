@@ -5,10 +5,10 @@ use std::mem;
 use glam::{Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use stagger_framework::{Bounds, ObjectEvent, ObjectId, Result};
 
-use super::MeshPacket;
 use super::batches::{Batches, Key};
 use super::object::{Change, Spawn};
 use super::packet::Move;
+use super::{MeshPacket, lengthen};
 
 /// A list of moves that are due keeps room for this many when it is emptied.
 const KEPT_MOVES: usize = 4096;
@@ -123,10 +123,8 @@ impl Scene {
 
     fn spawn(&mut self, id: ObjectId, Spawn { mesh, material, placement }: Spawn) {
         let index = id.index();
-        if index >= self.slots.len() {
-            self.slots.resize(index + 1, Slot::default());
-            self.keys.resize(index + 1, Key::VACANT);
-        }
+        lengthen(&mut self.slots, index + 1, Slot::default());
+        lengthen(&mut self.keys, index + 1, Key::VACANT);
         self.slots[index].generation = id.generation();
         self.keys[index] = self.batches.join(mesh, material, placement.casts_shadow);
         self.bounds.set(index, Vec3::NAN, f32::NAN, placement.layers);

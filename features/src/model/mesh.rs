@@ -2,8 +2,8 @@ use std::fmt;
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::error::{Result, ensure, invalid};
 use super::bounds::Reach;
+use super::error::{Result, ensure, invalid};
 use super::{Bounds, MaterialData, TextureSlot, UvSet};
 
 /// What a mesh's indices list.
@@ -101,7 +101,10 @@ impl MeshData {
     pub(super) fn trusted(topology: Topology, positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self {
             topology,
-            reach: Reach { bounds: Bounds::from_points(positions.iter().copied()).unwrap_or_default(), ..Reach::default() },
+            reach: Reach {
+                bounds: Bounds::from_points(positions.iter().copied()).unwrap_or_default(),
+                ..Reach::default()
+            },
             indices,
             positions,
             normals: Vec::new(),

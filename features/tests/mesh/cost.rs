@@ -19,7 +19,11 @@ fn ten_thousand_equal_cubes_take_one_draw_in_each_view_and_phase() {
         objects.push(meshes.spawn(&cube, &red, cell(7) * Affine3A::from_scale(Vec3::splat(100.0))));
         let mut bare = Bare::new(device, meshes, Path::Forward);
         let idle: &Job = &|_| Ok(());
-        bare.renderer.render(&idle, &[camera(), camera()]).and_then(|()| bare.renderer.finish()).unwrap();
+        let other = device.create_image("other", bare.motion.desc()).unwrap();
+        bare.renderer
+            .render(&idle, &[camera(), camera().target(&other)])
+            .and_then(|()| bare.renderer.finish())
+            .unwrap();
         let stats = bare.renderer.stats();
         assert_eq!((stats.visible, stats.graph.commands.draws), (20_000, 4));
         assert_eq!(bare.shadowed(), [7]);
@@ -30,7 +34,8 @@ fn ten_thousand_equal_cubes_take_one_draw_in_each_view_and_phase() {
 fn blended_objects_share_a_draw_until_another_material_comes_between_them() {
     on_devices(|device, meshes| {
         let quad = meshes.mesh(&quad()).unwrap();
-        let [red, green] = [RED, GREEN].map(|color| meshes.material(&unlit(color).with_alpha_mode(AlphaMode::Blend)).unwrap());
+        let [red, green] =
+            [RED, GREEN].map(|color| meshes.material(&unlit(color).with_alpha_mode(AlphaMode::Blend)).unwrap());
         let mut row = Row::new(device, meshes, Path::Forward);
         let mut draws = |expected: &[Vec3]| {
             assert_cells(&row.still(), expected);
@@ -54,7 +59,11 @@ fn spawning_and_despawning_leaves_no_asset_behind() {
             for _ in 0..count {
                 let screen = device.create_image("screen", &ImageDesc::new((1, 1), Format::R8G8B8A8_UNORM)).unwrap();
                 let data = unlit(RED).with_texture(TextureSlot::BaseColor, strip(&[[9; 4]], Wrap::Repeat));
-                let material = meshes.build_material(&data).image(TextureSlot::Emissive, &screen, stagger_framework::SamplerDesc::LINEAR);
+                let material = meshes.build_material(&data).image(
+                    TextureSlot::Emissive,
+                    &screen,
+                    stagger_framework::SamplerDesc::LINEAR,
+                );
                 let object = meshes.spawn(&meshes.mesh(&quad()).unwrap(), &material.build().unwrap(), cell(0));
                 bare.still();
                 object.set_material(&flat(&meshes, GREEN));
@@ -75,13 +84,18 @@ fn a_steady_frame_allocates_nothing_while_more_and_more_comes_into_view() {
             let rigid = meshes.mesh(&quad()).unwrap();
             let morphing = meshes.mesh(&quad().with_morph_target(MorphTarget::new(vec![Vec3::X; 4])).unwrap()).unwrap();
             let shapes = [rigid.with_level(&rigid, 0.5).unwrap(), rigid, morphing];
-            let materials = [unlit(RED), unlit(GREEN), unlit(BLUE).with_alpha_mode(AlphaMode::Blend)].map(|data| meshes.material(&data).unwrap());
-            let objects: Vec<_> = (0..900).map(|index| meshes.spawn(&shapes[index % 3], &materials[index / 3 % 3], cell(0))).collect();
+            let materials = [unlit(RED), unlit(GREEN), unlit(BLUE).with_alpha_mode(AlphaMode::Blend)]
+                .map(|data| meshes.material(&data).unwrap());
+            let objects: Vec<_> =
+                (0..900).map(|index| meshes.spawn(&shapes[index % 3], &materials[index / 3 % 3], cell(0))).collect();
             let target = device.create_image("target", &ImageDesc::new(SIZE, Format::R8G8B8A8_SRGB)).unwrap();
             let builder = standard::builder::<u32>(&device, support::plain(Path::Forward).with_prepass(true));
             let builder = builder.target(&target).feature(meshes.feature(), move |shown, packet| {
                 for (index, object) in (0..).zip(&objects) {
-                    packet.set_transform(object, cell_at_depth(if index < *shown { index % CELLS } else { 99 }, (index % 7) as f32));
+                    packet.set_transform(
+                        object,
+                        cell_at_depth(if index < *shown { index % CELLS } else { 99 }, (index % 7) as f32),
+                    );
                     packet.set_pose(object, &[], &[0.1]);
                 }
                 Ok(())

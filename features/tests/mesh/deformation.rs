@@ -12,9 +12,9 @@ fn right(cells: f32) -> Mat4 {
 /// Follows joint 1 by a quarter and joint 2 by the rest. Its last target moves it by two cells.
 fn rigged() -> MeshData {
     let mesh = quad().with_skin(vec![[1, 2, 0, 0]; 4], vec![Vec4::new(0.25, 0.75, 0.0, 0.0); 4]).unwrap();
-    [0.0, 0.0, 0.0, 0.0, 2.0].into_iter().fold(mesh, |mesh, cells| {
-        mesh.with_morph_target(MorphTarget::new(vec![Vec3::X * cells; 4])).unwrap()
-    })
+    [0.0, 0.0, 0.0, 0.0, 2.0]
+        .into_iter()
+        .fold(mesh, |mesh, cells| mesh.with_morph_target(MorphTarget::new(vec![Vec3::X * cells; 4])).unwrap())
 }
 
 fn posing(object: &MeshObject, joints: [Mat4; 2], weight: f32) -> impl Fn(&mut MeshPacket) -> Result + Sync {
@@ -60,10 +60,14 @@ fn normals_are_morphed_then_skinned_then_placed_and_a_mirrored_skin_keeps_its_fr
         let mesh = quad().with_normals(vec![Vec3::Z; 4]).unwrap().with_morph_target(lean).unwrap();
         let mesh = meshes.mesh(&mesh.with_skin(vec![[0; 4]; 4], vec![Vec4::X; 4]).unwrap()).unwrap();
         let material = probe(device, meshes, &MaterialData::default(), NORMAL);
-        let (turn, mirror) = (Mat4::from_rotation_z(std::f32::consts::FRAC_PI_2), Mat4::from_scale(Vec3::new(-1.0, 1.0, 1.0)));
-        let cases = [(Mat4::IDENTITY, Mat4::IDENTITY), (turn, Mat4::IDENTITY), (mirror, Mat4::IDENTITY), (mirror, turn)];
-        let objects: Vec<_> =
-            (0..).zip(cases).map(|(at, (_, own))| meshes.spawn(&mesh, &material, cell(at) * Affine3A::from_mat4(own))).collect();
+        let (turn, mirror) =
+            (Mat4::from_rotation_z(std::f32::consts::FRAC_PI_2), Mat4::from_scale(Vec3::new(-1.0, 1.0, 1.0)));
+        let cases =
+            [(Mat4::IDENTITY, Mat4::IDENTITY), (turn, Mat4::IDENTITY), (mirror, Mat4::IDENTITY), (mirror, turn)];
+        let objects: Vec<_> = (0..)
+            .zip(cases)
+            .map(|(at, (_, own))| meshes.spawn(&mesh, &material, cell(at) * Affine3A::from_mat4(own)))
+            .collect();
         let job = |packet: &mut MeshPacket| {
             objects.iter().zip(cases).for_each(|(object, (joint, _))| packet.set_pose(object, &[joint], &[0.5]));
             Ok(())

@@ -3,6 +3,7 @@ use std::f32::consts::{FRAC_PI_2, PI};
 use stagger_features::light::{Light, Lights};
 use stagger_features::model::{AlphaMode, TextureSlot, UvTransform};
 use stagger_framework::SamplerDesc;
+use stagger_testkit::{Driver, ObjectKind};
 
 use super::*;
 
@@ -27,7 +28,11 @@ fn colour_comes_from_factors_vertices_and_textures_as_they_are_addressed() {
         let emissive = MaterialData::default().with_emissive([0.5, 0.25, 0.0], 2.0);
         let cases = [
             (quad(), unlit(Vec3::new(0.25, 0.5, 0.75)), Vec3::new(0.25, 0.5, 0.75)),
-            (quad().with_colors(vec![Vec4::new(0.5, 1.0, 0.0, 0.0); 4]).unwrap(), unlit(Vec3::splat(0.5)), Vec3::new(0.25, 0.5, 0.0)),
+            (
+                quad().with_colors(vec![Vec4::new(0.5, 1.0, 0.0, 0.0); 4]).unwrap(),
+                unlit(Vec3::splat(0.5)),
+                Vec3::new(0.25, 0.5, 0.0),
+            ),
             (quad(), textured(strip(&[[188, 0, 0, 255]], Wrap::Repeat)), RED * 0.503),
             (quad(), shifted(Wrap::Repeat, 0.0), GREEN),
             (quad(), shifted(Wrap::Repeat, 0.75), RED),
@@ -35,13 +40,21 @@ fn colour_comes_from_factors_vertices_and_textures_as_they_are_addressed() {
             (quad(), shifted(Wrap::MirroredRepeat, 1.0), BLUE),
             // A quarter turn takes the scaled V of 15/16 to U.
             (quad(), textured(strip(&RGB, Wrap::Repeat).with_transform(turn)), Vec3::ONE),
-            (quad().with_uvs(UvSet::Second, vec![Vec2::splat(0.6); 4]).unwrap(), second(strip(&RGB, Wrap::Repeat)), BLUE),
+            (
+                quad().with_uvs(UvSet::Second, vec![Vec2::splat(0.6); 4]).unwrap(),
+                second(strip(&RGB, Wrap::Repeat)),
+                BLUE,
+            ),
             (quad(), second(strip(&RGB, Wrap::Repeat)), RED),
             // Mips are averaged in linear light; in sRGB this would be 0.21.
             (quad(), textured(TextureData::new(stripes)), Vec3::splat(0.5)),
             (quad(), textured(blurred), Vec3::new(0.75, 0.25, 0.0)),
             (quad(), emissive.clone(), Vec3::new(1.0, 0.5, 0.0)),
-            (quad(), emissive.clone().with_texture(TextureSlot::Emissive, strip(&[[188, 0, 0, 255]], Wrap::Repeat)), RED * 0.503),
+            (
+                quad(),
+                emissive.clone().with_texture(TextureSlot::Emissive, strip(&[[188, 0, 0, 255]], Wrap::Repeat)),
+                RED * 0.503,
+            ),
             (quad(), emissive.with_unlit(true).with_base_color(BLUE.extend(0.1)), BLUE),
         ];
         let spawn = |(index, (mesh, material, _)): (u32, &(MeshData, MaterialData, Vec3))| {
@@ -94,8 +107,10 @@ fn the_prepass_and_shadows_have_the_holes_of_a_mask_and_nothing_that_blends() {
         let quad = meshes.mesh(&quad()).unwrap();
         let masked = |alpha| textured(strip(&[[0, 0, 0, alpha]], Wrap::Repeat)).with_alpha_mode(AlphaMode::Mask(0.5));
         let materials = [masked(100), masked(150), unlit(RED).with_alpha_mode(AlphaMode::Blend), unlit(RED)];
-        let _objects: Vec<_> =
-            (0..).zip(materials).map(|(at, data)| meshes.spawn(&quad, &meshes.material(&data).unwrap(), cell(at))).collect();
+        let _objects: Vec<_> = (0..)
+            .zip(materials)
+            .map(|(at, data)| meshes.spawn(&quad, &meshes.material(&data).unwrap(), cell(at)))
+            .collect();
         let mut bare = Bare::new(device, meshes, Path::Forward);
         bare.still().assert_motion(&[(1, 0.0), (3, 0.0)]);
         assert_eq!(bare.shadowed(), [1, 3]);
@@ -146,23 +161,27 @@ fn a_screen_shows_what_an_earlier_camera_drew_in_the_same_frame() {
 
 #[test]
 fn materials_share_an_image_within_a_colour_space() {
-    on_devices(|device, meshes| {
-        use stagger_testkit::ObjectKind;
-        let counted = support::device(stagger_testkit::Driver::Lavapipe);
-        let (own, images) = (Meshes::new(&counted), || counted.counters().live(ObjectKind::Image));
+    on_each_driver(|driver| {
+        let device = support::device(driver);
+        let (meshes, images) = (Meshes::new(&device), || device.counters().live(ObjectKind::Image));
         let texture = strip(&RGB, Wrap::Repeat);
-        let with = |slot| own.material(&MaterialData::default().with_texture(slot, texture.clone())).unwrap();
+        let with = |slot| meshes.material(&MaterialData::default().with_texture(slot, texture.clone())).unwrap();
         let (_base, before) = (with(TextureSlot::BaseColor), images());
         let _emissive = with(TextureSlot::Emissive);
         assert_eq!(images(), before);
         let _linear = [with(TextureSlot::Normal), with(TextureSlot::Occlusion)];
         assert_eq!(images(), before + 1);
+    });
+}
 
-        let foreign = counted.create_image("foreign", &ImageDesc::new((1, 1), Format::R8G8B8A8_UNORM)).unwrap();
+#[test]
+fn a_material_is_refused_for_a_foreign_image_or_a_factor_that_is_not_finite() {
+    let other = support::device(Driver::Lavapipe);
+    let foreign = other.create_image("foreign", &ImageDesc::new((1, 1), Format::R8G8B8A8_UNORM)).unwrap();
+    on_devices(|_, meshes| {
         let data = MaterialData::default();
         let refused = meshes.build_material(&data).image(TextureSlot::Normal, &foreign, SamplerDesc::LINEAR).build();
         assert!(refused.unwrap_err().to_string().contains("`foreign` belongs to another device"));
-        assert!(!foreign.belongs_to(device));
         assert!(meshes.material(&data.with_roughness(f32::NAN)).unwrap_err().to_string().contains("not finite"));
     });
 }

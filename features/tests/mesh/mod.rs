@@ -11,7 +11,9 @@ use std::sync::{Arc, Mutex};
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 use stagger_features::mesh::{Material, MeshFeature, MeshPacket, Meshes};
-use stagger_features::model::{Filter, ImageData, MaterialData, MeshData, SamplerData, TextureData, Topology, UvSet, Wrap};
+use stagger_features::model::{
+    Filter, ImageData, MaterialData, MeshData, SamplerData, TextureData, Topology, UvSet, Wrap,
+};
 use stagger_features::phases::{DEPTH, DepthPrepass, GBufferFill, Shadow};
 use stagger_features::standard::{self, Path, Scene};
 use stagger_framework::{Device, Error, Format, Image, ImageDesc, Renderer, RendererBuilder, Result, View, read_image};
@@ -60,7 +62,10 @@ fn cell_at_depth(index: u32, z: f32) -> Affine3A {
 fn quad() -> MeshData {
     let uvs = vec![Vec2::Y, Vec2::ONE, Vec2::X, Vec2::ZERO];
     let corners = uvs.iter().map(|uv| Vec3::new(uv.x - 0.5, 0.5 - uv.y, 0.0)).collect();
-    MeshData::indexed(Topology::Triangles, corners, vec![0, 1, 2, 0, 2, 3]).unwrap().with_uvs(UvSet::First, uvs).unwrap()
+    MeshData::indexed(Topology::Triangles, corners, vec![0, 1, 2, 0, 2, 3])
+        .unwrap()
+        .with_uvs(UvSet::First, uvs)
+        .unwrap()
 }
 
 fn unlit(color: Vec3) -> MaterialData {
@@ -71,10 +76,12 @@ fn flat(meshes: &Meshes, color: Vec3) -> Material {
     meshes.material(&unlit(color)).unwrap()
 }
 
-/// One row of texels, with the nearest filter.
+/// One row of texels, with the nearest filter and no mips.
 fn strip(texels: &[[u8; 4]], wrap: Wrap) -> TextureData {
     let image = ImageData::new(texels.len() as u32, 1, texels.concat()).unwrap();
-    TextureData::new(image).with_sampler(SamplerData::new(Filter::Nearest, wrap))
+    let mut sampler = SamplerData::new(Filter::Nearest, wrap);
+    sampler.mip_filter = None;
+    TextureData::new(image).with_sampler(sampler)
 }
 
 #[track_caller]
@@ -126,15 +133,16 @@ impl<'a> Bare<'a> {
         let (map, due) = (shadow.clone(), failure.clone());
         let builder = Renderer::builder(device).phase::<DepthPrepass>().phase::<GBufferFill>().phase::<Shadow>();
         let builder = with_meshes(builder, meshes).target(&motion).threads(1).graph(move |graph, frame| {
+            let mut map = graph.import_image(&map);
+            graph.transfer("empty").clear(&mut map, [0.0; 4]);
             for view in frame.cameras() {
                 let mut scene = Scene::new(graph, view, 1);
                 match path {
                     Path::Forward => standard::prepass(graph, view, &mut scene),
                     _ => _ = standard::fill_gbuffer(graph, view, &mut scene),
                 }
-                let (mut target, mut map) = (graph.target(view), graph.import_image(&map));
+                let mut target = graph.target(view);
                 graph.transfer("show").blit(&scene.motion, &mut target);
-                graph.transfer("empty").clear(&mut map, [0.0; 4]);
                 graph.raster("shadow").depth(&mut map).draw_phase::<Shadow>(view);
             }
             due.lock().unwrap().take().map_or(Ok(()), Err)
@@ -165,7 +173,8 @@ impl<'a> Bare<'a> {
         let pixels = read_image::<Vec4>(self.renderer.device(), &self.motion).unwrap();
         let cells = (0..CELLS).map(|index| (index, pixels[(SIZE.0 + index * SIDE + 1) as usize].x));
         let drawn = cells.filter(|(_, motion)| motion.is_nan() || motion.abs() <= 2.0);
-        let actual: Vec<_> = drawn.map(|(index, motion)| (index, (motion * CELLS as f32 * 20.0).round() / 20.0)).collect();
+        let actual: Vec<_> =
+            drawn.map(|(index, motion)| (index, (motion * CELLS as f32 * 20.0).round() / 20.0)).collect();
         assert_eq!(actual, expected);
     }
 

@@ -26,7 +26,9 @@ fn parts() -> ModelParts {
         node(15, &|node| (node.mesh, node.skin) = (Some(1), Some(0))),
         node(3, &|_| {}),
         node(6, &|node| (node.mesh, node.light) = (Some(2), Some(0))),
-        node(0, &|node| (node.camera, node.translation, node.scale) = (Some(0), Vec3::new(8.0, 0.0, 10.0), Vec3::splat(3.0))),
+        node(0, &|node| {
+            (node.camera, node.translation, node.scale) = (Some(0), Vec3::new(8.0, 0.0, 10.0), Vec3::splat(3.0))
+        }),
     ];
     parts.skins.push(model::Skin::default());
     (parts.skins[0].joints, parts.skins[0].inverse_bind_matrices) = (vec![2], vec![Mat4::IDENTITY]);
@@ -77,7 +79,8 @@ fn a_file_is_read_and_uploaded_in_the_background_and_a_missing_one_is_named() {
         let missing = meshes.load(&model::Loader::new(), "no such model.glb").wait().unwrap_err();
         assert!(missing.to_string().contains("no such model.glb"), "{missing}");
 
-        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/gltf/BoxTextured/glTF/BoxTextured.gltf");
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../../shared/gltf/BoxTextured/glTF/BoxTextured.gltf");
         if !path.exists() {
             return eprintln!("skipped: there is no {}", path.display());
         }

@@ -2,7 +2,7 @@ use stagger_features::mesh::{MeshObject, Placement};
 
 use super::*;
 
-pub fn moving<'a>(moves: &'a [(&'a MeshObject, Affine3A)]) -> impl Fn(&mut MeshPacket) -> Result + Sync + 'a {
+fn moving<'a>(moves: &'a [(&'a MeshObject, Affine3A)]) -> impl Fn(&mut MeshPacket) -> Result + Sync + 'a {
     move |packet| {
         moves.iter().for_each(|(object, transform)| packet.set_transform(object, *transform));
         Ok(())
@@ -165,7 +165,12 @@ fn each_object_takes_the_level_of_detail_for_its_size_in_each_camera() {
         let idle: &Job = &|_| Ok(());
         let from = |distance: f32, left| {
             let target = Vec3::X * 0.5;
-            View::perspective(1.0, 0.1).look_at(target + Vec3::Z * distance, target).viewport([left, 0.0, 1.0 / 16.0, 1.0])
+            View::perspective(1.0, 0.1).look_at(target + Vec3::Z * distance, target).viewport([
+                left,
+                0.0,
+                1.0 / 16.0,
+                1.0,
+            ])
         };
         // The share is 1.29 over the distance.
         let views = [from(1.0, 0.0), from(1.3, 1.0 / 16.0), from(1.8, 2.0 / 16.0)];

@@ -32,7 +32,13 @@ fn compile(variant: &str) -> Shader {
 
 static PROBE: LazyLock<MaterialShader> = LazyLock::new(|| MaterialShader::new(&compile("FORWARD")));
 
-fn build(device: &Device, meshes: &Meshes, data: &MaterialData, shader: &MaterialShader, shown: u32) -> Result<Material> {
+fn build(
+    device: &Device,
+    meshes: &Meshes,
+    data: &MaterialData,
+    shader: &MaterialShader,
+    shown: u32,
+) -> Result<Material> {
     let own = device.create_texture("own", &ImageDesc::new((1, 1), Format::R8G8B8A8_UNORM), &[0, 255, 0, 255])?;
     meshes.build_material(data).shader(shader.clone()).parameters(&shown).texture(1, &own, SamplerDesc::NEAREST).build()
 }
@@ -54,7 +60,8 @@ fn normals_follow_scale_mirroring_back_faces_and_the_normal_texture() {
         let mut halved = mapped.clone();
         halved.normal_scale = 0.5;
         let leaning = || quad().with_normals(vec![Vec3::new(1.0, 0.0, 1.0); 4]).unwrap();
-        let framed = |sign| quad().with_normals(vec![Vec3::Z; 4]).unwrap().with_tangents(vec![Vec3::X.extend(sign); 4]).unwrap();
+        let framed =
+            |sign| quad().with_normals(vec![Vec3::Z; 4]).unwrap().with_tangents(vec![Vec3::X.extend(sign); 4]).unwrap();
         let scale = |x, y, z| Affine3A::from_scale(Vec3::new(x, y, z));
         let (same, mirror, away) = (Affine3A::IDENTITY, scale(-1.0, 1.0, 1.0), Affine3A::from_rotation_y(PI));
         let cases = [
@@ -88,7 +95,9 @@ fn a_shader_gets_the_stock_factors_its_own_texture_and_new_parameters_on_both_pa
         let texture = strip(&[[51, 102, 204, 255]], Wrap::Repeat);
         let mut data = MaterialData::default().with_metallic(0.5).with_roughness(0.5);
         data.occlusion_strength = 0.5;
-        let data = data.with_texture(TextureSlot::MetallicRoughness, texture.clone()).with_texture(TextureSlot::Occlusion, texture);
+        let data = data
+            .with_texture(TextureSlot::MetallicRoughness, texture.clone())
+            .with_texture(TextureSlot::Occlusion, texture);
         let filling = build(device, meshes, &data, &PROBE.clone().gbuffer(&compile("GBUFFER")), FACTORS).unwrap();
         let (quad, lighting_itself) = (meshes.mesh(&quad()).unwrap(), probe(device, meshes, &data, FACTORS));
         let _objects = [meshes.spawn(&quad, &filling, cell(0)), meshes.spawn(&quad, &lighting_itself, cell(1))];
@@ -112,7 +121,9 @@ fn a_shader_cuts_its_own_holes_and_is_refused_without_what_it_reads() {
         let refusal = |result: Result<Material>| result.unwrap_err().to_string();
         assert!(refusal(build(device, meshes, &data, &PROBE, HOLE)).contains("`MaterialShader::masked`"));
         let shader = PROBE.clone().masked(&compile("PREPASS"), &compile("SHADOW"));
-        assert!(refusal(meshes.build_material(&data).shader(shader.clone()).parameters(&HOLE).build()).contains("`own`"));
+        assert!(
+            refusal(meshes.build_material(&data).shader(shader.clone()).parameters(&HOLE).build()).contains("`own`")
+        );
 
         let quad = meshes.mesh(&quad()).unwrap();
         let [hole, solid] = [HOLE, NORMAL].map(|shown| build(device, meshes, &data, &shader, shown).unwrap());
