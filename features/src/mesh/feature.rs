@@ -9,7 +9,7 @@ use super::draw::Painter;
 use super::instances::Instances;
 use super::scene::Scene;
 use super::{MeshPacket, Meshes, lock};
-use crate::phases::{DepthPrepass, GBufferFill, Opaque, Shadow, Transparent};
+use crate::phases::{DepthPrepass, GBufferFill, Opaque, Transparent};
 
 /// The vertex buffer slot of the index list.
 const OBJECTS_SLOT: u32 = 1;
@@ -78,19 +78,21 @@ impl Feature for MeshFeature {
         self.buckets.prepare(&mut self.scene, frame)
     }
 
-    fn passes(&mut self, _: &MeshPacket, graph: &mut Graph, _: &Frame) -> Result {
+    fn passes(&mut self, _: &MeshPacket, graph: &mut Graph, frame: &Frame) -> Result {
         // Whether in view or not, so that the graph keeps its structure.
         for (image, _) in self.scene.batches.tracked.values() {
             let image = graph.import_image(image);
-            // Not in every phase: an overlay is drawn onto a camera's target, which may be this image.
-            let phases = [
-                Graph::phase_reads::<DepthPrepass>,
-                Graph::phase_reads::<Shadow>,
-                Graph::phase_reads::<GBufferFill>,
-                Graph::phase_reads::<Opaque>,
-                Graph::phase_reads::<Transparent>,
-            ];
-            phases.iter().for_each(|reads| reads(graph, &image, Access::Sampled, ShaderStages::Fragment));
+            graph.draws_read(&image, Access::Sampled, ShaderStages::Fragment);
+            // That leaves out a camera that draws to the image. It may still see its own last picture,
+            // except in an overlay, which has the target as its attachment.
+            for view in frame.cameras() {
+                if graph.target(view).is_same_image(&image) {
+                    graph.view_reads::<DepthPrepass>(view, &image, Access::Sampled, ShaderStages::Fragment);
+                    graph.view_reads::<GBufferFill>(view, &image, Access::Sampled, ShaderStages::Fragment);
+                    graph.view_reads::<Opaque>(view, &image, Access::Sampled, ShaderStages::Fragment);
+                    graph.view_reads::<Transparent>(view, &image, Access::Sampled, ShaderStages::Fragment);
+                }
+            }
         }
         self.instances.declare(graph, self.scene.keys.len(), [&self.scene.due, &self.scene.moves])
     }

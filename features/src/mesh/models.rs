@@ -9,8 +9,7 @@ use stagger_framework::{Error, Result, View};
 
 use super::object::Change;
 use super::{Material, Mesh, MeshObject, MeshPacket, Meshes, Placement};
-use crate::light::Light;
-use crate::model::{Bounds, LightKind, Model, Pose, Projection};
+use crate::model::{Bounds, Light, Model, Pose, Projection};
 
 /// A [`Model`] on the GPU, from [`Meshes::upload`]. Clones share it.
 #[derive(Clone, Debug)]
@@ -169,21 +168,12 @@ impl ModelInstance {
         Some(self.pose.bounds(self.scene)?.transformed(self.transform.into()))
     }
 
-    /// The lights of its scene, placed in the world and without shadows.
-    pub fn lights(&self) -> impl Iterator<Item = Light> {
+    /// The lights of its scene, each with its node's transform in the world, for
+    /// `light::Light::from(light).transformed(transform)`.
+    pub fn lights(&self) -> impl Iterator<Item = (&Light, Affine3A)> {
         let model = self.pose.model();
-        model.scene_nodes(self.scene).filter_map(|node| {
-            let (data, transform) = (&model.lights()[model.nodes()[node].light?], self.node_transform(node)?);
-            let (position, direction) = (transform.translation.into(), (-transform.matrix3.z_axis).into());
-            let light = match data.kind {
-                LightKind::Directional => Light::directional(direction, data.intensity),
-                LightKind::Point => Light::point(position, data.intensity),
-                LightKind::Spot { inner_angle, outer_angle } => {
-                    Light::spot(position, direction, data.intensity).cone(inner_angle, outer_angle)
-                }
-            };
-            Some(data.range.map_or(light, |range| light.range(range)).color(data.color))
-        })
+        (model.scene_nodes(self.scene))
+            .filter_map(|node| Some((&model.lights()[model.nodes()[node].light?], self.node_transform(node)?)))
     }
 
     /// The cameras of its scene, placed in the world. Each takes its aspect ratio from its viewport.

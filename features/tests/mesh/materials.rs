@@ -156,6 +156,10 @@ fn a_screen_shows_what_an_earlier_camera_drew_in_the_same_frame() {
             let job: &Job = &|_| Ok(());
             assert_cells(&row.0.shoot(&job, &[filming, camera()]), &[color]);
         }
+        // A camera that films its own screen sees the last frame there.
+        let filming = camera().transform(cell_at_depth(0, 10.0)).target(&screen).background([0.0, 0.0, 1.0, 1.0]);
+        let job: &Job = &|_| Ok(());
+        assert_cells(&row.0.shoot(&job, &[filming, camera()]), &[GREEN]);
     });
 }
 

@@ -1,5 +1,5 @@
 use glam::Mat4;
-use stagger_features::light::Lights;
+use stagger_features::light::{Light, Lights};
 use stagger_features::model::{self, Animation, Channel, Interpolation, Model, ModelParts, Node, Primitive, Property};
 
 use super::*;
@@ -53,7 +53,8 @@ fn instances_of_a_model_are_placed_and_animated_apart_and_bring_their_lights_and
         walking.pose_mut().sample(0, 1.0).unwrap();
         assert_eq!(walking.bounds().map(|bounds| (bounds.min.x, bounds.max.x)), Some((8.0, 15.0)));
 
-        let (views, lights): (Vec<_>, Vec<_>) = (resting.cameras().collect(), resting.lights().collect());
+        let views: Vec<_> = resting.cameras().collect();
+        let lights: Vec<_> = resting.lights().map(|(light, at)| Light::from(light).transformed(at)).collect();
         let job: &Job = &|packet| {
             packet.set_model(&walking);
             Ok(())
