@@ -54,7 +54,7 @@ fn a_file_that_cannot_be_read_or_written_is_status_one_and_is_named() {
     folder.write("empty.glb", "");
     folder.write("cut.gltf", &model::cube().to_string()[..200]);
     for (flags, parts) in [
-        ("absent.glb", ["absent.glb", "No such file"]),
+        ("absent.glb", ["absent.glb", "missing"]),
         ("empty.glb", ["empty.glb", "is empty"]),
         ("cut.gltf", ["cut.gltf", "JSON"]),
         ("cube.gltf --animation walk", ["cube.gltf", "`walk`; it has 0 \"lift\""]),

@@ -49,7 +49,7 @@ fn it_is_clean_on_three_shuffled_queues_of_swiftshader() {
 fn it_is_clean_and_the_same_on_lavapipe_posing_as_a_discrete_gpu() {
     let posed = both_paths_agree(&TestDevice::builder(Driver::Lavapipe).discrete().shuffle(2).build());
     posed.assert_matches(
-        &checked_run(&TestDevice::builder(Driver::Lavapipe).shuffle(3).build(), "forward"),
+        &checked_run(&TestDevice::builder(Driver::Lavapipe).discrete().shuffle(3).build(), "forward"),
         Tolerance::channel(0),
     );
 }

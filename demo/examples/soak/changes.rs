@@ -24,7 +24,7 @@ const MOST_CAMERAS: usize = 2;
 pub struct Churn {
     demo: Demo,
     window: Swapchain,
-    random: Rng,
+    pub random: Rng,
     model_file: PathBuf,
     loading: Option<ModelLoading>,
     entities: Vec<Entity>,
@@ -34,7 +34,7 @@ pub struct Churn {
 }
 
 impl Churn {
-    pub fn new(device: &Device, seed: u64) -> Result<Self> {
+    pub fn new(device: &Device) -> Result<Self> {
         let model_file = env::temp_dir().join(format!("stagger-soak-{}.gltf", process::id()));
         fs::write(&model_file, model::cube().to_string())?;
         let window = Swapchain::headless(device, SIZE)?;
@@ -42,7 +42,7 @@ impl Churn {
         Ok(Self {
             demo: Demo::new(device, &options, &window)?,
             window,
-            random: Rng::with_seed(seed),
+            random: Rng::with_seed(0),
             model_file,
             loading: None,
             entities: Vec::new(),

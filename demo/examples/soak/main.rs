@@ -19,7 +19,7 @@ static HEAP: CountingAllocator = CountingAllocator::new();
 #[command(name = "soak")]
 struct Options {
     /// Frames of random changes
-    #[arg(long, default_value_t = 100_000, value_parser = clap::value_parser!(u64).range(1000..))]
+    #[arg(long, default_value_t = 100_000, value_parser = clap::value_parser!(u64).range(2000..))]
     frames: u64,
     /// Chooses the changes, and the order of submissions between queues
     #[arg(long, default_value_t = 1)]
@@ -37,7 +37,8 @@ fn main() -> ExitCode {
     let device = TestDevice::builder(Driver::SwiftShader).three_queues().shuffle(options.seed);
     let device = if options.validate { device } else { device.unvalidated() };
     let device = if options.execute { device } else { device.drop_execution() };
-    let plan = soak::Plan { rounds: 20, frames_a_round: options.frames.div_ceil(20), seed: options.seed };
+    let plan =
+        soak::Plan { rounds: 20, frames_a_round: options.frames.div_ceil(20), seed: options.seed, replay: false };
     match soak::run(&device.build(), &HEAP, plan, |level| println!("{level}")) {
         Ok(()) => {
             println!("level after warm-up");

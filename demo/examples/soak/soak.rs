@@ -8,13 +8,15 @@ use stagger_testkit::{CountingAllocator, TestDevice};
 use crate::changes::Churn;
 
 /// Enough for what has been dropped to be destroyed, and for idle caches to let go.
-const QUIET_FRAMES: u32 = 20;
+const QUIET_FRAMES: u32 = 66;
 
 pub struct Plan {
     /// The first half are the warm-up.
     pub rounds: u64,
     pub frames_a_round: u64,
     pub seed: u64,
+    /// Whether every round makes the same changes, so that one is enough to compile every pipeline.
+    pub replay: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,9 +39,10 @@ impl fmt::Display for Level {
 }
 
 pub fn run(device: &TestDevice, heap: &CountingAllocator, plan: Plan, mut after_round: impl FnMut(Level)) -> Result {
-    let mut churn = Churn::new(device, plan.seed)?;
+    let mut churn = Churn::new(device)?;
     let mut levels = Vec::with_capacity(plan.rounds as usize);
     for round in 1..=plan.rounds {
+        churn.random.seed(plan.seed.rotate_left(32) ^ if plan.replay { 0 } else { round });
         for _ in 0..plan.frames_a_round {
             churn.change()?;
             churn.frame()?;

@@ -11,7 +11,7 @@ use super::{Site, at};
 use crate::game::Transform;
 
 const FLAG: Vec2 = Vec2::new(2.5, 1.25);
-const POLE_HEIGHT: f32 = 5.6;
+const POLE_HEIGHT: f32 = 5.8;
 /// How far the wind blows from +X, away from the sun and towards the camera, so that the flags' faces are lit.
 const WIND_TURN: f32 = -0.82;
 const CRIMSON: Vec3 = Vec3::new(0.62, 0.07, 0.13);
@@ -23,10 +23,10 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     let finial = [[0.03, top], [0.08, top + 0.06], [0.03, top + 0.13], [0.07, top + 0.22], [0.0, top + 0.5]];
     let finial = site.upload(Shape::turned(&finial, 10))?;
     let [crimson, teal] = [design(site, CRIMSON)?, design(site, TEAL)?];
-    for (x, z, texture) in [(-5.9, 0.4, &crimson), (-4.7, -4.4, &teal), (3.1, -1.2, &crimson)] {
+    for (x, z, texture) in [(-5.9, 0.4, &crimson), (-4.7, -4.4, &teal), (2.9, -1.2, &crimson)] {
         site.place(&pole, &palette.iron, at([x, 0.0, z], 0.0));
         site.place(&finial, &palette.brass, at([x, 0.0, z], 0.0));
-        let sheet = Sheet::new(FLAG.x, FLAG.y).resolution(22, 11).pin_column(0).texture(texture).alpha_cutoff(0.5);
+        let sheet = Sheet::new(FLAG.x, FLAG.y).resolution(24, 12).pin_column(0).texture(texture).alpha_cutoff(0.5);
         let place = at([x, top - 0.1, z], WIND_TURN) * at([FLAG.x / 2.0 + 0.03, 0.0, 0.0], 0.0);
         site.world
             .push((site.assets.cloths.spawn(sheet.mass(0.4).bend_compliance(2e4).warm_up(1.5))?, Transform(place)));

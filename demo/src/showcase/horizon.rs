@@ -35,7 +35,7 @@ fn ridges() -> Shape {
         let section = |segment: u32| {
             let share = (segment % SEGMENTS) as f32 / SEGMENTS as f32;
             let peak = 1.0 - (2.0 * noise(share, ring as f32 / 3.0, [15, 3], 5) - 1.0).abs().sqrt();
-            let air = (HAZE * Vec3::new(0.48, 0.66, 1.1)).lerp(Vec3::new(0.95, 0.56, 0.3), sunward(share * TAU));
+            let air = (HAZE * Vec3::new(0.48, 0.66, 1.1)).lerp(Vec3::new(1.25, 0.68, 0.32), sunward(share * TAU));
             let color = |haze| Vec3::new(0.035, 0.06, 0.11).lerp(air, haze);
             let ground = around(share * TAU, radius);
             [(ground.with_y(foot - rise * 0.3), color(haze + 0.22)), (ground.with_y(foot + rise * peak), color(haze))]
