@@ -76,7 +76,8 @@ macro_rules! single {
             type Handles<'a> = &'a $($mutable)? H;
 
             fn lend<'a>(values: &mut IterMut<'a, Value>) -> Option<Self::Handles<'a>> {
-                Some(H::within(values.next()?)?)
+                let handle = H::within(values.next()?)?;
+                Some(handle)
             }
         }
     };
