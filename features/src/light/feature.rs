@@ -8,7 +8,7 @@ use super::environment::{self, Environment};
 use super::passes::{Buffers, Maps, Uniform, ViewLights};
 use super::punctual::{GpuLight, Kind};
 use super::shadows::{GpuMap, MAX_MAPS, MapSet, local_maps};
-use super::{Light, LightPacket, ShadowSettings, clusters};
+use super::{Light, LightPacket, ShadowSettings, clusters, lighting};
 use crate::phases::{GBufferFill, Opaque, Shadow, Transparent};
 
 /// The feature that turns a [`LightPacket`] into what [`lighting`](super::lighting) binds.
@@ -144,6 +144,14 @@ impl Feature for Lights {
                 environment: sky.map(|(cube, _)| cube),
                 background: sky.map(|(_, source)| source).filter(|_| is_visible),
             });
+            if frame.is_by_hand() {
+                // Queued, since the shadow passes must come after every feature's own.
+                graph.queue(camera, |graph, frame, camera| {
+                    let lighting = lighting(graph, frame, camera)?;
+                    graph.bind_by_hand(camera, |pass| lighting.bind(pass));
+                    Ok(())
+                });
+            }
         }
         Ok(())
     }

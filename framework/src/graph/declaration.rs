@@ -19,6 +19,8 @@ pub(super) struct Declaration {
     /// Beside `structure.passes`.
     pub passes: Vec<PassBody>,
     pub bindings: Vec<PassBinding>,
+    /// For a frame that is drawn by hand: views, each with a part of `bindings`.
+    pub view_bindings: Vec<(usize, Range<u32>)>,
     pub lists: Vec<ListRef>,
     pub clears: Vec<(Role, [f32; 4])>,
     pub push_constants: Vec<u8>,
@@ -142,6 +144,7 @@ impl Declaration {
         self.structure.uses.clear();
         self.passes.clear();
         self.bindings.clear();
+        self.view_bindings.clear();
         self.lists.clear();
         self.clears.clear();
         self.push_constants.clear();

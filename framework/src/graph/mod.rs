@@ -18,7 +18,7 @@ pub use declare::{
     Compute, DrawList, Graph, History, HistoryScope, PassBuilder, Raster, ShaderPass, Transfer, fullscreen_pipeline,
 };
 pub(crate) use execute::Drawing;
-pub use execute::{Draw, Pass, PassTime, PassTimes};
+pub use execute::{ByHand, Draw, Pass, PassTime, PassTimes};
 pub use handle::{BufferHandle, Handle, ImageHandle};
 pub use options::GraphOptions;
 pub use plan::Optimizations;

@@ -150,7 +150,7 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
         }
         let graph_function = self
             .graph_function
-            .ok_or_else(|| Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`"))?;
+            .ok_or_else(|| Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`, or use `by_hand`"))?;
         let pool = match self.pool {
             Some(pool) => pool,
             None => {

@@ -1,6 +1,7 @@
 //! The renderer and its thread.
 
 mod builder;
+mod by_hand;
 mod cameras;
 mod features;
 mod handover;

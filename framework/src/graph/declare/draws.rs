@@ -5,7 +5,7 @@ use std::any::TypeId;
 use stagger_api::{Error, Result, Subresources};
 
 use super::Graph;
-use super::pass::{PassBuilder, Raster};
+use super::pass::{OpenPass, PassBuilder, Raster};
 use crate::graph::handle::HandleId;
 use crate::graph::plan::Effect;
 use crate::graph::{Access, Handle, ShaderStages};
@@ -56,6 +56,12 @@ impl DrawList<'_> {
     /// Only the nodes that `keep` accepts.
     pub fn filter(self, keep: fn(&SubmitNode) -> bool) -> Self {
         Self { filter: Some(keep), ..self }
+    }
+
+    pub(in crate::graph) fn resolve(&self) -> Result<ListRef> {
+        let phase = self.view.registry().phase_index(self.phase)?;
+        let features = if self.view.runs_phase(phase) { self.features } else { 0 };
+        Ok(ListRef { view: self.view.index(), phase, features, filter: self.filter })
     }
 }
 
@@ -128,9 +134,8 @@ impl PassBuilder<'_, Raster> {
     /// Adds a list to draw, and declares whatever its features' write jobs read.
     pub fn draws(self, list: DrawList<'_>) -> Self {
         self.step(|open| -> Result {
-            let phase = list.view.registry().phase_index(list.phase)?;
-            let features = if list.view.runs_phase(phase) { list.features } else { 0 };
-            open.graph.declared.lists.push(ListRef { view: list.view.index(), phase, features, filter: list.filter });
+            let resolved @ ListRef { features, .. } = list.resolve()?;
+            open.graph.declared.lists.push(resolved);
             open.body().lists.end += 1;
 
             let (own_stages, own_target) = (open.shader_stages, list.view.target().map(|target| target.id.index));
@@ -149,5 +154,21 @@ impl PassBuilder<'_, Raster> {
             open.shader_stages = own_stages;
             Ok(())
         })
+    }
+}
+
+impl OpenPass<'_> {
+    /// For a pass that may draw any list. Targets are left out, and so is what nothing has written.
+    pub fn add_all_draw_reads(&mut self) -> Result {
+        for index in 0..self.graph.draw_reads.len() {
+            let DrawRead { id, range, access, stages, .. } = self.graph.draw_reads[index];
+            let resource = &self.graph.declared.resources[self.graph.declared.index_of(&id)? as usize];
+            let has_contents = resource.written || !resource.starts_empty || resource.pending_clear.is_some();
+            if has_contents && !self.graph.targets.contains(&id.index) {
+                self.shader_stages = stages.flags();
+                self.access(&id, range, access, Effect::Read)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Declaring a frame: its resources and its passes.
 
 mod bindings;
+mod by_hand;
 mod closures;
 mod compute;
 mod draws;
@@ -30,6 +31,7 @@ use self::history::Histories;
 use self::outputs::Exports;
 use self::sub_graphs::SubGraphs;
 use super::declaration::Declaration;
+use super::plan::Use;
 use crate::Resources;
 use crate::mods::Host;
 
@@ -68,6 +70,8 @@ pub struct Graph {
     histories: Histories,
     exports: Exports,
     draw_reads: Vec<DrawRead>,
+    /// What `bind_by_hand` has bound.
+    uses_by_hand: Vec<Use>,
     /// The feature that is adding its passes.
     pub(crate) feature: Option<u16>,
     sub_graphs: SubGraphs,
@@ -94,6 +98,7 @@ impl Graph {
             histories: Histories::default(),
             exports: Exports::default(),
             draw_reads: Vec::new(),
+            uses_by_hand: Vec::new(),
             feature: None,
             sub_graphs: SubGraphs::default(),
             blackboard: Resources::default(),
@@ -159,6 +164,7 @@ impl Graph {
         self.clears_due.clear();
         self.readbacks.clear();
         self.draw_reads.clear();
+        self.uses_by_hand.clear();
         self.sub_graphs.clear();
         self.blackboard.clear();
         self.exports.end_frame();

@@ -63,7 +63,7 @@ impl Graph {
     }
 
     #[inline]
-    fn pass<Kind>(
+    pub(super) fn pass<Kind>(
         &mut self,
         name: &str,
         kind: PassKind,

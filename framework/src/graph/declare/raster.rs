@@ -16,8 +16,8 @@ pub(super) const COLOR: Scope = Scope::new(
     Flags::from_raw(Flags::COLOR_ATTACHMENT_READ.as_raw() | Flags::COLOR_ATTACHMENT_WRITE.as_raw()),
 );
 const TESTS: Stages = Stages::from_raw(Stages::EARLY_FRAGMENT_TESTS.as_raw() | Stages::LATE_FRAGMENT_TESTS.as_raw());
-const DEPTH_TEST: Scope = Scope::new(TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_READ);
-const DEPTH_WRITE: Scope = Scope::new(TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_WRITE);
+pub(super) const DEPTH_TEST: Scope = Scope::new(TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_READ);
+pub(super) const DEPTH_WRITE: Scope = Scope::new(TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_WRITE);
 /// Vulkan counts a depth resolve as colour output too.
 const RESOLVE: Scope = Scope::new(Stages::COLOR_ATTACHMENT_OUTPUT, Flags::COLOR_ATTACHMENT_WRITE);
 

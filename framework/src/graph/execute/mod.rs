@@ -1,5 +1,6 @@
 //! Takes a declared frame through planning, recording and submission.
 
+mod by_hand;
 mod externals;
 mod pass;
 mod plans;
@@ -13,6 +14,7 @@ use std::time::Instant;
 use rayon::ThreadPool;
 use stagger_api::{Device, Error, GpuTimer, Pipeline, ResourceState, Result, Submission, Submitter};
 
+pub use by_hand::ByHand;
 pub(crate) use pass::Drawing;
 pub use pass::{Draw, Pass};
 pub use times::{PassTime, PassTimes};

@@ -1,5 +1,7 @@
 //! Records the steps of a schedule: barriers, rendering scopes and passes.
 
+use std::ops::Range;
+
 use stagger_api::{Attachment, Error, Permission, Result, vk};
 
 use super::Pass;
@@ -120,7 +122,17 @@ impl<'a> Pass<'a> {
                 Some(Permission::new(context.object(usage.resource)?.id(), usage.range, usage.scope))
             }));
         }
-        for binding in part(&declared.bindings, &body.bindings) {
+        self.bind_resources(&body.bindings)?;
+        if !body.push_constants.is_empty() {
+            self.push_bytes(part(&declared.push_constants, &body.push_constants));
+        }
+        self.check()
+    }
+
+    #[inline]
+    pub(super) fn bind_resources(&mut self, bindings: &Range<u32>) -> Result {
+        let context = self.context;
+        for binding in part(&context.declared.bindings, bindings) {
             let number = binding.number;
             match binding.bound {
                 Bound::Image { resource, range, view_type, sampler } => {
@@ -137,10 +149,7 @@ impl<'a> Pass<'a> {
                 Bound::Sampler(sampler) => self.bind_sampler(0, number, sampler),
             };
         }
-        if !body.push_constants.is_empty() {
-            self.push_bytes(part(&declared.push_constants, &body.push_constants));
-        }
-        self.check()
+        Ok(())
     }
 
     #[inline]
