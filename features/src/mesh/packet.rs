@@ -59,6 +59,11 @@ impl MeshPacket {
         self.moves.push(Move::new(object.0.id(), transform));
     }
 
+    /// How many times [`MeshPacket::set_transform`] has been called, to check a game's change detection.
+    pub fn transform_count(&self) -> usize {
+        self.moves.len()
+    }
+
     /// Deforms an object: first by a weight for each morph target, then by a matrix for each joint,
     /// from the mesh's space to the object's. An empty list leaves that step out.
     ///
