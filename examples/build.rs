@@ -1,0 +1,5 @@
+//! Compiles the examples' GLSL.
+
+fn main() {
+    stagger_shaders::compile("shaders");
+}
