@@ -18,7 +18,7 @@ fn figures(arguments: &str) -> Figures {
 #[test]
 fn a_steady_frame_sees_half_of_the_cubes_and_allocates_nothing() {
     for driver in ["swiftshader", "lavapipe"] {
-        let figures = figures(&format!("frame --objects 2000 --moving 0.5 --views 4 --driver {driver}"));
+        let figures = figures(&format!("frame --objects 2000 --moving 0.5 --views 4 --threads 1 --driver {driver}"));
         assert!((3600.0..4600.0).contains(&figures.get("visible").unwrap()), "{figures}");
         assert_eq!(figures.get("allocations_per_frame"), Ok(0.0), "{figures}");
         assert!(

@@ -15,6 +15,7 @@ pub fn run(bench: &Bench, objects: usize) -> Result<Figures> {
     let atlas = sprites.atlas("white", (1, 1), &[255, 255, 255, 128])?;
     let region = atlas.whole();
     let renderer = forward(&device)
+        .threads(1)
         .feature(sprites.feature(), move |world: &Vec<(Vec3, [f32; 4])>, packet| {
             world
                 .iter()

@@ -64,7 +64,7 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
     }
 
     /// Adds a feature with its extract job, which copies what has changed in the world into an
-    /// emptied packet. Extract jobs run concurrently, while the game waits.
+    /// emptied packet. Extract jobs run while the game waits, concurrently where that gains time.
     pub fn feature<F: Feature>(
         mut self,
         feature: F,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use stagger_api::{Device, Error, GpuFrame, Result};
 
 use super::FrameStats;
-use super::jobs::for_each_pair;
+use super::jobs::Jobs;
 use crate::feature::{AnyPacket, ErasedFeature, Output};
 use crate::guard::guard;
 use crate::phase::{Registry, Sorter};
@@ -30,6 +30,8 @@ pub(super) struct Features {
     slots: Vec<Slot>,
     /// One for each of the frame's lists, so that each keeps scratch memory of its list's size.
     sorters: Vec<Sorter>,
+    prepare_jobs: Jobs,
+    sort_jobs: Jobs,
 }
 
 #[cold]
@@ -47,7 +49,12 @@ impl Features {
             output: Output::new(device),
             cull_time: Duration::ZERO,
         };
-        Self { slots: (0..).zip(features).map(slot).collect(), sorters: Vec::new() }
+        Self {
+            slots: (0..).zip(features).map(slot).collect(),
+            sorters: Vec::new(),
+            prepare_jobs: Jobs::default(),
+            sort_jobs: Jobs::default(),
+        }
     }
 
     pub fn find<F: 'static>(&mut self) -> Option<&mut F> {
@@ -73,7 +80,7 @@ impl Features {
         enabled: u64,
         stats: &mut FrameStats,
     ) -> Result {
-        for_each_pair(&frame.pool, &mut self.slots, packets, |slot, packet| {
+        self.prepare_jobs.for_each_pair(&frame.pool, &mut self.slots, packets, |slot, packet| {
             slot.output.lists.iter_mut().for_each(Vec::clear);
             slot.visible.iter_mut().for_each(Visible::clear);
             (slot.output.error, slot.cull_time) = (None, Duration::ZERO);
@@ -110,7 +117,8 @@ impl Features {
         let (total, longest) =
             lists.iter().fold((0, 0), |(total, longest), list| (total + list.len(), list.len().max(longest)));
         if total - longest >= SHARED_SORT_NODES {
-            for_each_pair(&frame.pool, lists, &mut self.sorters[..count], |list, sorter| sorter.sort(list));
+            self.sort_jobs
+                .for_each_pair(&frame.pool, lists, &mut self.sorters[..count], |list, sorter| sorter.sort(list));
         } else {
             lists.iter_mut().zip(&mut self.sorters).for_each(|(list, sorter)| sorter.sort(list));
         }

@@ -27,7 +27,7 @@ pub use builder::RendererBuilder;
 pub use stats::FrameStats;
 
 use self::features::in_job;
-use self::jobs::for_each_pair;
+use self::jobs::Jobs;
 use self::packet::{FramePacket, Settings};
 use self::render_side::RenderSide;
 use self::thread::RenderThread;
@@ -66,6 +66,7 @@ pub struct Renderer<W: ?Sized> {
     /// The packet for the next extract.
     packet: Option<FramePacket>,
     extracts: Vec<Extract<W>>,
+    extract_jobs: Jobs,
     settings: Settings,
     resources: Resources,
     mods: Option<Mods>,
@@ -136,6 +137,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
             side,
             packet,
             extracts,
+            extract_jobs: Jobs::default(),
             settings,
             resources: Resources::default(),
             mods,
@@ -253,7 +255,7 @@ impl<W: Sync + ?Sized> Renderer<W> {
         let (number, started, registry) = (self.next_frame, Instant::now(), &self.registry);
         let _span = tracing::info_span!("extract", frame = number).entered();
         self.next_frame += 1;
-        for_each_pair(&self.pool, &mut self.extracts, &mut packet.packets, |extract, packet| {
+        self.extract_jobs.for_each_pair(&self.pool, &mut self.extracts, &mut packet.packets, |extract, packet| {
             let _span = tracing::info_span!("extract job", feature = registry.feature_name(extract.feature)).entered();
             extract.error = guard(|| (extract.job)(world, &mut **packet)).err();
         });

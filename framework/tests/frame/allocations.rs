@@ -26,7 +26,7 @@ fn a_steady_frame_allocates_nothing_but_a_share_of_the_pools_queue_and_never_wai
             let before = device.counters();
             let count = HEAP.count(|| run(FRAMES));
             let after = device.counters();
-            // Extract and prepare each hand one job to the pool.
+            // Extract and prepare each hand at most one job to the pool.
             let blocks = if threads > 1 { 2 * FRAMES / JOBS_IN_A_BLOCK } else { 0 };
             assert!(count <= blocks, "{count} allocations on {threads} threads, serial: {serial}");
             assert_eq!(after.presents() - before.presents(), FRAMES);
