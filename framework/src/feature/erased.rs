@@ -16,6 +16,7 @@ pub(crate) trait ErasedFeature: Any + Send + Sync {
     fn bounds(&self) -> Option<&Bounds>;
     fn prepare(&mut self, packet: &AnyPacket, frame: &mut Prepare<'_>) -> Result;
     fn passes(&mut self, packet: &AnyPacket, graph: &mut Graph, frame: &Frame) -> Result;
+    fn late_passes(&mut self, packet: &AnyPacket, graph: &mut Graph, frame: &Frame) -> Result;
     fn write(&self, packet: &AnyPacket, run: &[SubmitNode], draw: &mut Draw<'_, '_>) -> Result;
     fn finish(&mut self, submitted: bool);
 }
@@ -53,6 +54,10 @@ impl<F: Feature> ErasedFeature for F {
 
     fn passes(&mut self, packet: &AnyPacket, graph: &mut Graph, frame: &Frame) -> Result {
         Feature::passes(self, packet.downcast_ref().expect(OWN_PACKET), graph, frame)
+    }
+
+    fn late_passes(&mut self, packet: &AnyPacket, graph: &mut Graph, frame: &Frame) -> Result {
+        Feature::late_passes(self, packet.downcast_ref().expect(OWN_PACKET), graph, frame)
     }
 
     fn write(&self, packet: &AnyPacket, run: &[SubmitNode], draw: &mut Draw<'_, '_>) -> Result {

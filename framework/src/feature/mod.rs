@@ -92,6 +92,11 @@ pub trait Feature: Send + Sync + 'static {
         Ok(())
     }
 
+    /// Adds passes after those of the graph function and its sub-graphs, for a tool that needs the whole frame.
+    fn late_passes(&mut self, packet: &Self::Packet, graph: &mut Graph, frame: &Frame) -> Result {
+        Ok(())
+    }
+
     /// Records the draws for a run of its nodes that are adjacent in a phase, on any thread.
     fn write(&self, packet: &Self::Packet, run: &[SubmitNode], draw: &mut Draw<'_, '_>) -> Result {
         Ok(())

@@ -135,6 +135,22 @@ impl Features {
         Ok(())
     }
 
+    pub fn late_passes(
+        &mut self,
+        packets: &[Box<AnyPacket>],
+        graph: &mut Graph,
+        frame: &Frame,
+        enabled: u64,
+    ) -> Result {
+        for (slot, packet) in self.slots.iter_mut().zip(packets).filter(|(slot, _)| enabled & (1 << slot.index) != 0) {
+            let declared = guard(|| {
+                slot.feature.late_passes(&**packet, graph, frame).and_then(|()| graph.declare_all_queued(frame))
+            });
+            graph.check().and(declared).map_err(|error| in_job(&frame.registry, slot.index, "late passes", error))?;
+        }
+        Ok(())
+    }
+
     /// The write job for whichever feature a run belongs to.
     pub fn writer<'a>(
         &'a self,

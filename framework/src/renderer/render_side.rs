@@ -103,6 +103,7 @@ impl RenderSide {
         features.passes(&packet.packets, graph, frame, enabled)?;
         let declared = guard(|| graph_function(graph, frame).and_then(|()| graph.declare_all_queued(frame)));
         graph.check().and(declared.map_err(|error| error.context("the graph function")))?;
+        features.late_passes(&packet.packets, graph, frame, enabled)?;
         drop(span);
         stats.declare_time = lap(&mut clock);
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use stagger_api::{Buffer, Error, Format, Image, ImageDesc, Result, Swapchain};
+use stagger_api::{Buffer, Error, Format, Image, ImageDesc, Result, Swapchain, vk};
 
 use super::Graph;
 use crate::FrameView;
@@ -107,6 +107,32 @@ impl Graph {
             let desc = resource.render_scale.map_or(desc, |scale| desc.with_render_scale(scale));
             Some((name, ImageHandle::new(HandleId::new(self.declared.stamp, index, name), desc)))
         })
+    }
+
+    /// Says why a pass declared now could not sample all of `image`, without failing the frame.
+    pub fn check_sampling(&self, image: &ImageHandle) -> Result {
+        let index = self.declared.index_of(&image.id)?;
+        let (resource, sampled) = (&self.declared.resources[index as usize], vk::ImageUsageFlags::SAMPLED);
+        let refuse = |problem| Err(Error::misuse(format_args!("`{}` {problem}", self.declared.resource_name(index))));
+        if !image.range.is_within(self.declared.whole(index)) {
+            return refuse("has no such mips or layers");
+        }
+        let can_sample = match &resource.object {
+            Some(Object::Image(object)) => object.desc().usage().contains(sampled),
+            _ => self.device.image_needs(&image.desc.with_usage(sampled)).is_ok(),
+        };
+        if !can_sample {
+            return refuse("cannot be sampled: its format or its usage does not allow that");
+        }
+        // Clearing a history in order to read it would make it valid in the next frame.
+        let starts_cleared = resource.pending_clear.is_some() && resource.object.is_none();
+        let layers = 0..u32::from(image.range.layers);
+        let mut parts = (0..image.range.mips.into())
+            .flat_map(|mip| layers.clone().map(move |layer| image.mip(mip).layer(layer).range));
+        if !starts_cleared && parts.any(|part| self.declared.empty_layers(index, part) != 0) {
+            return refuse("has not been written there in this frame");
+        }
+        Ok(())
     }
 
     /// Whether a pass could read it now.
