@@ -4,6 +4,8 @@
 
 #[cfg(feature = "cloth")]
 pub mod cloth;
+#[cfg(feature = "egui")]
+pub mod egui;
 #[cfg(feature = "light")]
 pub mod light;
 #[cfg(feature = "lines")]

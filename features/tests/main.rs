@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cloth")]
 mod cloth;
+#[cfg(all(feature = "egui", feature = "mesh", feature = "sprite", feature = "standard"))]
+mod egui;
 #[cfg(all(feature = "mesh", feature = "standard"))]
 mod light;
 #[cfg(all(feature = "mesh", feature = "standard"))]
