@@ -29,6 +29,8 @@ pub struct Demo {
     shadows: Option<ShadowSettings>,
     render_scale: Option<f32>,
     views: Vec<View>,
+    #[cfg(feature = "overlay")]
+    pub(crate) overlay: crate::overlay::Overlay,
 }
 
 enum Stage {
@@ -61,6 +63,8 @@ impl Demo {
             .graph_options(options.graph_options())
             .serial(options.serial)
             .threads(options.threads.map_or(0, usize::from));
+        #[cfg(feature = "overlay")]
+        let (overlay, builder) = crate::overlay::Overlay::install(builder, &mods, options);
         Ok(Self {
             renderer: assets.add_features(builder).build()?,
             mods,
@@ -74,6 +78,8 @@ impl Demo {
             shadows: None,
             render_scale: None,
             views: Vec::new(),
+            #[cfg(feature = "overlay")]
+            overlay,
         })
     }
 
@@ -104,6 +110,8 @@ impl Demo {
         self.place_cameras();
         self.views.extend(cameras);
         drop(simulating);
+        #[cfg(feature = "overlay")]
+        self.overlay.run(&mut self.renderer);
 
         let rendered = self.renderer.render(&self.game, &self.views);
         self.views.clear();

@@ -12,6 +12,8 @@ pub mod mods;
 mod options;
 mod orbit;
 mod outputs;
+#[cfg(feature = "overlay")]
+mod overlay;
 mod program;
 mod showcase;
 mod trace;

@@ -94,6 +94,11 @@ pub struct Options {
     #[arg(long)]
     pub(crate) list_mods: bool,
 
+    /// Show the inspector from the start; in the window, I shows and hides it
+    #[cfg(feature = "overlay")]
+    #[arg(long)]
+    pub(crate) overlay: bool,
+
     /// Render on the game thread
     #[arg(long)]
     pub(crate) serial: bool,

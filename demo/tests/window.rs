@@ -93,6 +93,34 @@ fn a_window_is_resized_hidden_steered_and_closed_on_lavapipe() {
     resize_and_steer("llvmpipe");
 }
 
+/// Presses the inspector's key twice, and drags between the two.
+#[cfg(feature = "overlay")]
+#[test]
+fn the_inspector_takes_a_drag_from_the_camera_and_leaves_nothing_when_hidden() {
+    let (folder, display) = (Folder::new(), Display::start());
+    folder.write("cube.gltf", model::cube());
+    let flags = "cube.gltf --animation none --validate --no-post --adapter llvmpipe --size 160x120";
+    let mut command = folder.command(&format!("{flags} --out last.png"));
+    command.env("DISPLAY", &display.name).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut demo = Running(Some(command.spawn().unwrap()));
+
+    let window = display.window_titled("Forward");
+    display.xdotool(&format!("windowfocus --sync {window} key i"));
+    // Each new title shows that a frame has passed, and the panel needs two to appear.
+    for title in ["Deferred", "Forward", "Deferred", "Forward"] {
+        display.xdotool("key p");
+        display.window_titled(title);
+    }
+    display.xdotool(&format!("mousemove --window {window} 40 60 mousedown 3 mousemove --window {window} 150 60"));
+    display.xdotool("mouseup 3 key i key Escape");
+    eventually("the exit", || demo.0.as_mut()?.try_wait().unwrap());
+    printed(demo.0.take().unwrap().wait_with_output().unwrap(), 0);
+
+    let (plain, covered) = (folder.render(flags), folder.render(&format!("{flags} --overlay")));
+    assert!(folder.picture("last.png").bytes() == plain.bytes(), "the camera moved, or the panel stayed");
+    assert!(red_pixels(&covered) < red_pixels(&plain) / 2);
+}
+
 #[test]
 fn a_count_of_frames_ends_a_windowed_run_with_its_outputs() {
     let (folder, display) = (Folder::new(), Display::start());

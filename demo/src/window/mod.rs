@@ -116,6 +116,10 @@ impl OpenWindow {
     }
 
     fn handle(&mut self, event: &WindowEvent) -> Result {
+        #[cfg(feature = "overlay")]
+        if self.demo.overlay.takes(&self.window, event) {
+            return Ok(());
+        }
         match event {
             WindowEvent::Resized(size) => {
                 let size = Size::new(size.width, size.height);
