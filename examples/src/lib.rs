@@ -20,3 +20,8 @@ mod shaders {
     use stagger_framework::Shader;
     include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 }
+
+/// Compiles the program in the repository's README.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
