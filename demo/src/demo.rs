@@ -1,12 +1,13 @@
 //! The game loop's body: simulate, then render.
 
 use legion::World;
-use stagger_features::light::{ShadowSettings, Sky};
+use stagger_features::light::Sky;
 use stagger_features::post::{PostSettings, ToneMapper};
 use stagger_features::standard::{self, AmbientOcclusion, Path, Settings};
 use stagger_framework::mods::Mods;
 use stagger_framework::{Device, Renderer, Result, Target, View};
 
+use crate::detail::Detail;
 use crate::game::{Assets, Clock, Game, Systems};
 use crate::options::PathChoice;
 use crate::orbit::Orbit;
@@ -26,7 +27,8 @@ pub struct Demo {
     /// Where the orbit started.
     home: Orbit,
     settings: Settings,
-    shadows: Option<ShadowSettings>,
+    detail: Detail,
+    shadow_distance: Option<f32>,
     render_scale: Option<f32>,
     views: Vec<View>,
     #[cfg(feature = "overlay")]
@@ -45,10 +47,12 @@ impl Demo {
     /// Builds the showcase, or starts to load the options' file on another thread.
     pub fn new(device: &Device, options: &Options, target: impl Into<Target>) -> Result<Self> {
         let (assets, mut world, mut systems) = (Assets::new(device), World::default(), Systems::default());
+        let target = target.into();
+        let detail = Detail::new(device, &target, options.size);
         let (stage, sky, home) = match &options.file {
             Some(file) => (Stage::Viewer(Viewer::open(&assets, file, options).into()), Viewer::sky(), Viewer::WAITING),
             None => {
-                let showcase = Showcase::build(&assets, &mut world, &mut systems, options.size)?;
+                let showcase = Showcase::build(&assets, &mut world, &mut systems, detail)?;
                 (Stage::Showcase(showcase), Showcase::sky(), Showcase::CAMERA.adjusted_by(options))
             }
         };
@@ -75,7 +79,8 @@ impl Demo {
             orbit: home,
             home,
             settings,
-            shadows: None,
+            detail,
+            shadow_distance: None,
             render_scale: None,
             views: Vec::new(),
             #[cfg(feature = "overlay")]
@@ -170,17 +175,17 @@ impl Demo {
     }
 
     fn place_cameras(&mut self) {
-        let (main, shadows) = match &mut self.stage {
+        let (main, distance) = match &mut self.stage {
             Stage::Showcase(showcase) => {
                 self.views.push(showcase.screen_camera(self.game.clock).id(1));
-                (self.orbit.view(), Showcase::shadows(&self.orbit))
+                (self.orbit.view(), Showcase::shadow_distance(&self.orbit))
             }
             // Moving the orbit leaves the file's own camera.
             Stage::Viewer(viewer) => viewer.camera(&self.game.world, &self.orbit, self.orbit == self.home),
         };
         self.views.push(self.render_scale.into_iter().fold(main.id(0), View::render_scale));
-        if self.shadows.replace(shadows) != Some(shadows) {
-            self.renderer.set_resource(shadows);
+        if self.shadow_distance.replace(distance) != Some(distance) {
+            self.renderer.set_resource(self.detail.shadows(distance));
         }
     }
 }

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod demo;
+mod detail;
 pub mod game;
 mod headless;
 mod log;

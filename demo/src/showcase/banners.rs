@@ -5,7 +5,6 @@ use stagger_features::cloth::{Sheet, Wind};
 use stagger_framework::{Format, Image, ImageDesc, Result};
 
 use super::palette::Palette;
-use super::shapes::Shape;
 use super::textures::{paint, ramp};
 use super::{Site, at};
 use crate::game::Transform;
@@ -19,9 +18,9 @@ const TEAL: Vec3 = Vec3::new(0.04, 0.4, 0.56);
 
 pub fn build(site: &mut Site, palette: &Palette) -> Result {
     let top = POLE_HEIGHT;
-    let pole = site.upload(Shape::turned(&[[0.22, 0.0], [0.2, 0.1], [0.08, 0.2], [0.05, 0.9], [0.032, top]], 10))?;
+    let pole = site.turned(&[[0.22, 0.0], [0.2, 0.1], [0.08, 0.2], [0.05, 0.9], [0.032, top]], 10)?;
     let finial = [[0.03, top], [0.08, top + 0.06], [0.03, top + 0.13], [0.07, top + 0.22], [0.0, top + 0.5]];
-    let finial = site.upload(Shape::turned(&finial, 10))?;
+    let finial = site.turned(&finial, 10)?;
     let [crimson, teal] = [design(site, CRIMSON)?, design(site, TEAL)?];
     for (x, z, texture) in [(-5.9, 0.4, &crimson), (-4.7, -4.4, &teal), (2.9, -1.2, &crimson)] {
         site.place(&pole, &palette.iron, at([x, 0.0, z], 0.0));

@@ -5,12 +5,10 @@ use std::f32::consts::{PI, TAU};
 use glam::{Affine3A, Vec2, Vec3};
 use legion::IntoQuery;
 use stagger_features::light::Light;
-use stagger_features::model::MeshData;
 use stagger_features::sprite::{Region, Sprite};
 use stagger_framework::Result;
 
 use super::palette::Palette;
-use super::shapes::Shape;
 use super::textures::{hash, mix, paint};
 use super::{Site, angle, around, at};
 use crate::game::Clock;
@@ -72,7 +70,7 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     ];
     let coals = [[0.39, top - 0.06], [0.25, top - 0.01], [0.0, top + 0.02]];
     for (profile, material) in [(&stand[..], &palette.sandstone), (&bowl, &palette.brass), (&coals, &palette.ember)] {
-        let mesh = site.upload(Shape::turned(profile, 24))?;
+        let mesh = site.turned(profile, 24)?;
         BRAZIERS.into_iter().for_each(|place| site.place(&mesh, material, at(place, 0.0)));
     }
     lanterns(site, palette)?;
@@ -102,9 +100,9 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
 }
 
 fn lanterns(site: &mut Site, palette: &Palette) -> Result {
-    let ball = site.assets.meshes.mesh(&MeshData::sphere(1.0, 28))?;
+    let ball = site.ball()?;
     let foot = [[0.7, 0.0], [0.7, 0.1], [0.5, 0.2], [0.58, 0.36], [0.08, 0.3], [0.05, 1.0]];
-    let foot = site.upload(Shape::turned(&foot, 24))?;
+    let foot = site.turned(&foot, 24)?;
     for (place, radius) in LANTERNS {
         let middle = place + Vec3::Y * radius * 1.15;
         let sized = |place, radius| at(place, 0.0) * Affine3A::from_scale(Vec3::splat(radius));

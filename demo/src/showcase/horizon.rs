@@ -16,7 +16,7 @@ pub const HAZE: Vec3 = Vec3::new(0.56, 0.36, 0.28);
 
 pub fn build(site: &mut Site) -> Result {
     let unlit = site.assets.meshes.material(&MaterialData::default().with_unlit(true))?;
-    site.place_shadowless(&site.upload(ridges())?, &unlit);
+    site.place_shadowless(&site.upload(ridges(site.detail.segments(300)))?, &unlit);
     clouds(site)
 }
 
@@ -26,21 +26,20 @@ fn sunward(angle: f32) -> f32 {
 }
 
 /// Rings of peaks. The haze is painted on: thicker far away, low down and towards the sun.
-fn ridges() -> Shape {
-    const SEGMENTS: u32 = 300;
+fn ridges(segments: u32) -> Shape {
     let mut shape = Shape::default();
     for (ring, radius, foot, rise, haze) in
         [(0, 90.0, -9.0, 15.0, 0.1), (1, 160.0, -8.0, 27.0, 0.27), (2, 280.0, -6.0, 52.0, 0.52)]
     {
         let section = |segment: u32| {
-            let share = (segment % SEGMENTS) as f32 / SEGMENTS as f32;
+            let share = (segment % segments) as f32 / segments as f32;
             let peak = 1.0 - (2.0 * noise(share, ring as f32 / 3.0, [15, 3], 5) - 1.0).abs().sqrt();
             let air = (HAZE * Vec3::new(0.48, 0.66, 1.1)).lerp(Vec3::new(1.25, 0.68, 0.32), sunward(share * TAU));
             let color = |haze| Vec3::new(0.035, 0.06, 0.11).lerp(air, haze);
             let ground = around(share * TAU, radius);
             [(ground.with_y(foot - rise * 0.3), color(haze + 0.22)), (ground.with_y(foot + rise * peak), color(haze))]
         };
-        for segment in 0..SEGMENTS {
+        for segment in 0..segments {
             let ([low, high], [next_low, next_high]) = (section(segment), section(segment + 1));
             let face = [next_low, low, high, next_high];
             shape.quad(face.map(|corner| corner.0), face.map(|corner| corner.1));

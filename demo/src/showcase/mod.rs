@@ -12,13 +12,15 @@ mod textures;
 
 use glam::{Affine3A, Vec3};
 use legion::World;
-use stagger_features::light::{Light, ShadowSettings, Sky};
+use stagger_features::light::{Light, Sky};
 use stagger_features::mesh::{Material, Mesh, Placement};
+use stagger_features::model::MeshData;
 use stagger_features::post::PostSettings;
-use stagger_framework::{Image, Result, Size, View};
+use stagger_framework::{Image, Result, View};
 
 use self::palette::Palette;
 use self::shapes::Shape;
+use crate::detail::Detail;
 use crate::game::{Assets, Clock, Systems, Transform};
 use crate::orbit::Orbit;
 
@@ -34,6 +36,7 @@ struct Site<'a> {
     assets: &'a Assets,
     world: &'a mut World,
     systems: &'a mut Systems,
+    detail: Detail,
 }
 
 impl Showcase {
@@ -44,15 +47,15 @@ impl Showcase {
         extent: 12.0,
     };
 
-    pub fn build(assets: &Assets, world: &mut World, systems: &mut Systems, size: Size) -> Result<Self> {
+    pub fn build(assets: &Assets, world: &mut World, systems: &mut Systems, detail: Detail) -> Result<Self> {
         world.push((Light::directional(-TO_SUN, 9.0).color([1.0, 0.62, 0.3]).shadows(true),));
-        let (palette, site) = (&Palette::new(&assets.meshes)?, &mut Site { assets, world, systems });
+        let (palette, site) = (&Palette::new(&assets.meshes)?, &mut Site { assets, world, systems, detail });
         horizon::build(site)?;
         terrace::build(site, palette)?;
         orrery::build(site, palette)?;
         banners::build(site, palette)?;
         fire::build(site, palette)?;
-        Ok(Self { screen: screen::build(site, palette, size)? })
+        Ok(Self { screen: screen::build(site, palette)? })
     }
 
     pub fn sky() -> Sky {
@@ -63,8 +66,8 @@ impl Showcase {
         PostSettings::default().with_bloom(0.1).with_exposure(1.1)
     }
 
-    pub fn shadows(camera: &Orbit) -> ShadowSettings {
-        ShadowSettings::default().distance((camera.eye.length() + 14.0).min(1e9)).cascades(2).map_size(1536)
+    pub fn shadow_distance(camera: &Orbit) -> f32 {
+        (camera.eye.length() + 12.0).min(1e9)
     }
 
     pub fn screen_camera(&self, clock: Clock) -> View {
@@ -75,6 +78,16 @@ impl Showcase {
 impl Site<'_> {
     fn upload(&self, shape: Shape) -> Result<Mesh> {
         self.assets.meshes.mesh(&shape.finish()?)
+    }
+
+    /// Uploads [`Shape::turned`], with the segments that suit the picture.
+    fn turned(&self, profile: &[[f32; 2]], segments: u32) -> Result<Mesh> {
+        self.upload(Shape::turned(profile, self.detail.segments(segments)))
+    }
+
+    /// A sphere with a radius of 1.
+    fn ball(&self) -> Result<Mesh> {
+        self.assets.meshes.mesh(&MeshData::sphere(1.0, self.detail.segments(26)))
     }
 
     /// Adds an object that stands still.

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use glam::{Affine3A, Vec2, Vec3};
 use stagger_features::mesh::Placement;
 use stagger_features::model::{MaterialData, MeshData, TextureSlot};
-use stagger_framework::{Format, Image, ImageDesc, Result, SamplerDesc, Size, View};
+use stagger_framework::{Format, Image, ImageDesc, Result, SamplerDesc, View};
 
 use super::palette::Palette;
 use super::shapes::Shape;
@@ -17,8 +17,8 @@ const MIDDLE_HEIGHT: f32 = 1.75;
 /// The picture's own layer, which its camera leaves out: a pass cannot sample what it renders to.
 const LAYER: u32 = 2;
 
-/// Returns the camera's target, which has about the pixels that the screen covers in a picture of `size`.
-pub fn build(site: &mut Site, palette: &Palette, size: Size) -> Result<Image> {
+/// Returns the camera's target, which has about the pixels that the screen covers in the picture.
+pub fn build(site: &mut Site, palette: &Palette) -> Result<Image> {
     let (place, half) = (at([4.2, 0.0, 2.8], -0.72), SIZE / 2.0);
     let (bottom, top, mut frame) = (MIDDLE_HEIGHT - half.y, MIDDLE_HEIGHT + half.y, Shape::default());
     frame.block([-half.x, bottom], [half.x, top], 0.02, Vec3::splat(0.5));
@@ -35,12 +35,12 @@ pub fn build(site: &mut Site, palette: &Palette, size: Size) -> Result<Image> {
         [0.09, top + 0.18],
         [0.0, top + 0.34],
     ];
-    let post = site.upload(Shape::turned(&shaft, 14))?;
+    let post = site.turned(&shaft, 14)?;
     for side in [-1.0, 1.0] {
         site.place(&post, &palette.brass, place * at(Vec3::X * side * (half.x + 0.03), 0.0));
     }
 
-    let height = (size.height / 3).clamp(10, 360);
+    let height = (site.detail.height() / 3).clamp(10, 360);
     let desc = ImageDesc::new(((height as f32 * SIZE.x / SIZE.y) as u32, height), Format::R8G8B8A8_SRGB);
     let (image, meshes) = (site.assets.device.create_image("screen", &desc)?, &site.assets.meshes);
     let unlit = MaterialData::default().with_unlit(true);

@@ -21,14 +21,14 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     site.place_shadowless(&site.upload(paving())?, &palette.paving);
     let tower =
         [[RADIUS + 1.5, -60.0], [RADIUS - 0.4, -0.6], [RADIUS + 0.2, -0.4], [RADIUS + 0.2, 0.0], [RADIUS - 0.1, 0.0]];
-    site.place_shadowless(&site.upload(Shape::turned(&tower, 64))?, &palette.sandstone);
+    site.place_shadowless(&site.turned(&tower, 64)?, &palette.sandstone);
 
     let steps = (0..3).flat_map(|step| {
         let (radius, top) = (3.0 - 0.5 * step as f32, DAIS_HEIGHT / 3.0 * (step + 1) as f32);
         [[radius, top - DAIS_HEIGHT / 3.0], [radius, top - 0.025], [radius - 0.025, top]]
     });
     let dais: Vec<_> = steps.chain([[0.0, DAIS_HEIGHT]]).collect();
-    site.place(&site.upload(Shape::turned(&dais, 56))?, &palette.sandstone, Affine3A::IDENTITY);
+    site.place(&site.turned(&dais, 56)?, &palette.sandstone, Affine3A::IDENTITY);
 
     let (column, arch, balustrade) = (site.upload(column())?, site.upload(arch())?, site.upload(balustrade())?);
     for bay in 0..22 {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{Affine3A, Vec3};
 use legion::{Entity, EntityStore, World};
-use stagger_features::light::{ShadowSettings, Sky};
+use stagger_features::light::Sky;
 use stagger_features::mesh::{ModelAsset, ModelInstance, ModelLoading};
 use stagger_features::model::{Loader, Model};
 use stagger_framework::{Error, Result, View};
@@ -62,15 +62,15 @@ impl Viewer {
         let Some(loading) = self.loading.take_if(|loading| wait || loading.poll().is_some()) else { return Ok(None) };
         let shown = self.show(&loading.wait()?, assets, world, systems);
         let shown = self.shown.insert(shown.map_err(|error| error.context(self.file.display()))?);
-        Ok(Some(shown.framing.orbit(&self.options)))
+        Ok(Some(shown.framing.orbit))
     }
 
-    /// The main camera, and shadows that reach from it to beyond the model.
-    pub fn camera(&self, world: &World, orbit: &Orbit, prefer_files_own: bool) -> (View, ShadowSettings) {
+    /// The main camera, and how far from it shadows must reach.
+    pub fn camera(&self, world: &World, orbit: &Orbit, prefer_files_own: bool) -> (View, f32) {
         let own = self.shown.as_ref().filter(|_| prefer_files_own).and_then(|shown| shown.own_camera(world));
         let (view, eye) = own.unwrap_or_else(|| (orbit.view(), orbit.eye));
         let distance = self.shown.as_ref().map_or(1.0, |shown| shown.framing.shadow_distance(eye));
-        (view, ShadowSettings::default().distance(distance).cascades(2).map_size(2048))
+        (view, distance)
     }
 
     fn show(&self, asset: &ModelAsset, assets: &Assets, world: &mut World, systems: &mut Systems) -> Result<Shown> {
@@ -80,8 +80,7 @@ impl Viewer {
             options.scene.as_ref().map_or(Ok(model.default_scene()), |wanted| choose("scene", wanted, scenes))?;
         let camera = options.gltf_camera.as_ref().map(|wanted| choose_camera(model, scene, wanted)).transpose()?;
         let playback = Playback::new(model, options.animation.as_deref())?;
-        // The planes of a file's camera are in the file's units.
-        let framing = Framing::new(playback.bounds(model, scene, options.time)?, camera.is_none());
+        let framing = Framing::new(&playback.reach(model, scene, options.time)?, options);
 
         let instance = asset.spawn_scene(scene, Affine3A::from_scale(Vec3::splat(framing.scale)))?;
         if !options.no_ground {

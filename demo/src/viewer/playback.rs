@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
+use glam::Vec3;
 use legion::{Entity, IntoQuery, World};
 use stagger_features::mesh::ModelInstance;
-use stagger_features::model::{Bounds, Model, Pose};
+use stagger_features::model::{Model, Pose};
 use stagger_framework::Result;
 
 use super::{choose, extent};
@@ -31,19 +32,16 @@ impl Playback {
         Ok(Self(chosen.into_iter().map(|index| (index, animations[index].duration())).collect()))
     }
 
-    /// A box around the scene, throughout its animations.
-    pub fn bounds(&self, model: &Model, scene: usize, start: f64) -> Result<Option<Bounds>> {
+    /// Points that enclose the scene, throughout its animations.
+    pub fn reach(&self, model: &Model, scene: usize, start: f64) -> Result<Vec<Vec3>> {
         let longest = self.0.iter().fold(0.0, |longest, (_, duration)| f64::from(*duration).max(longest));
         let samples = if self.0.is_empty() { 0 } else { SAMPLES };
-        let (mut pose, mut bounds) = (Pose::new(model), None);
+        let (mut pose, mut points) = (Pose::new(model), Vec::new());
         for time in (0..samples).map(|sample| longest * f64::from(sample) / f64::from(SAMPLES)).chain([start]) {
             self.pose(&mut pose, time)?;
-            bounds = bounds
-                .into_iter()
-                .chain(extent::of(&pose, scene, VERTEX_BUDGET / (samples as usize + 1)))
-                .reduce(Bounds::union);
+            extent::add_points(&pose, scene, VERTEX_BUDGET / (samples as usize + 1), &mut points);
         }
-        Ok(bounds)
+        Ok(points)
     }
 
     /// A model that stands still gets no playback, so it is never written to or extracted again.

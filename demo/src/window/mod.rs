@@ -106,7 +106,7 @@ impl OpenWindow {
             window,
             size,
             input: Input::default(),
-            scale: RenderScale::new(if device.adapter().is_software() { 0.5 } else { 1.0 }),
+            scale: RenderScale::new(if device.adapter().is_software() { 0.35 } else { 1.0 }),
             frames: 0,
             last_frame: Instant::now(),
             titled: (Instant::now(), 0),

@@ -1,6 +1,6 @@
 //! Trades resolution for frame rate.
 
-const LEAST: f32 = 0.3;
+const LEAST: f32 = 0.25;
 /// The frame times, in seconds, between which the scale is left alone. Both are above one refresh
 /// of a 30 Hz display, so waiting for the display never lowers it.
 const COMFORTABLE: std::ops::Range<f32> = 0.04..0.07;
