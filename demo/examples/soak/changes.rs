@@ -6,6 +6,7 @@ use std::{env, fs, process};
 use fastrand::Rng;
 use glam::{Affine3A, Vec2, Vec3};
 use legion::Entity;
+use legion::storage::IntoComponentSource;
 use stagger_demo::game::Transform;
 use stagger_demo::{Demo, Options, mods};
 use stagger_features::cloth::Sheet;
@@ -28,6 +29,8 @@ pub struct Churn {
     model_file: PathBuf,
     loading: Option<ModelLoading>,
     entities: Vec<Entity>,
+    /// Ids are used again, because legion 0.4 keeps a few hundred bytes for each that it has ever made.
+    spare_entities: Vec<Entity>,
     cameras: Vec<View>,
     mods_on: Vec<&'static str>,
     is_deferred: bool,
@@ -46,6 +49,7 @@ impl Churn {
             model_file,
             loading: None,
             entities: Vec::new(),
+            spare_entities: Vec::new(),
             cameras: Vec::new(),
             mods_on: Vec::new(),
             is_deferred: false,
@@ -60,8 +64,8 @@ impl Churn {
         match self.random.u32(..100) {
             0..36 if self.entities.len() < MOST_ENTITIES => return self.spawn(),
             0..60 if !self.entities.is_empty() => {
-                let entity = self.entities.swap_remove(self.random.usize(..self.entities.len()));
-                self.demo.world().0.remove(entity);
+                let index = self.random.usize(..self.entities.len());
+                self.remove(index);
             }
             60..68 => return self.load(),
             68..72 => self.window.resize((self.random.u32(1..64), self.random.u32(1..64))),
@@ -86,9 +90,7 @@ impl Churn {
     /// Undoes every change, and runs for a while.
     pub fn settle(&mut self, frames: u32) -> Result {
         self.loading.take().map(ModelLoading::wait).transpose()?;
-        for entity in self.entities.drain(..) {
-            self.demo.world().0.remove(entity);
-        }
+        (0..self.entities.len()).rev().for_each(|index| self.remove(index));
         self.cameras.clear();
         self.mods_on.clone().into_iter().try_for_each(|name| self.toggle(name))?;
         if self.is_deferred {
@@ -104,39 +106,53 @@ impl Churn {
         Vec3::new(self.random.f32() - 0.5, self.random.f32() / 2.0, self.random.f32() - 0.5) * 10.0
     }
 
+    fn add<T>(&mut self, components: T)
+    where
+        Option<T>: IntoComponentSource,
+    {
+        let world = self.demo.world().0;
+        let entity = self.spare_entities.pop().unwrap_or_else(|| world.push::<()>(()));
+        world.push_with_id(entity, components);
+        self.entities.push(entity);
+    }
+
+    fn remove(&mut self, index: usize) {
+        let entity = self.entities.swap_remove(index);
+        self.demo.world().0.remove(entity);
+        self.spare_entities.push(entity);
+    }
+
     fn spawn(&mut self) -> Result {
-        let position = self.somewhere();
-        let (place, random, (world, assets)) =
-            (Affine3A::from_translation(position), &mut self.random, self.demo.world());
-        let side = random.u32(2..24);
-        let pixels = vec![random.u8(..); (side * side * 4) as usize];
-        self.entities.push(match random.u32(..8) {
-            0 => world
-                .push((assets.cloths.spawn(Sheet::new(1.0, 1.0).resolution(side, 4).pin_row(0))?, Transform(place))),
-            1 => world.push((Light::spot(position, Vec3::NEG_Y, 5.0).range(6.0).shadows(random.bool()),)),
+        let (position, side, flag) = (self.somewhere(), self.random.u32(2..24), self.random.bool());
+        let (place, assets) = (Affine3A::from_translation(position), self.demo.world().1.clone());
+        let pixels = vec![self.random.u8(..); (side * side * 4) as usize];
+        match self.random.u32(..8) {
+            0 => {
+                let sheet = Sheet::new(1.0, 1.0).resolution(side, 4).pin_row(0);
+                self.add((assets.cloths.spawn(sheet)?, Transform(place)));
+            }
+            1 => self.add((Light::spot(position, Vec3::NEG_Y, 5.0).range(6.0).shadows(flag),)),
             2 => {
                 let atlas = assets.sprites.atlas("soak", (side, side), &pixels)?;
-                world.push((Sprite::billboard(atlas.whole(), position, Vec2::ONE), atlas))
+                self.add((Sprite::billboard(atlas.whole(), position, Vec2::ONE), atlas));
             }
             _ => {
-                let texture = TextureData::new(ImageData::new(side, side, pixels)?);
                 let material = MaterialData::default()
-                    .with_texture(TextureSlot::BaseColor, texture)
-                    .with_alpha_mode(if random.bool() { AlphaMode::Opaque } else { AlphaMode::Blend });
-                let (mesh, material) =
-                    (assets.meshes.mesh(&MeshData::sphere(0.5, side + 2))?, assets.meshes.material(&material)?);
-                world.push((assets.meshes.spawn(&mesh, &material, place), Transform(place)))
+                    .with_texture(TextureSlot::BaseColor, TextureData::new(ImageData::new(side, side, pixels)?))
+                    .with_alpha_mode(if flag { AlphaMode::Opaque } else { AlphaMode::Blend });
+                let mesh = assets.meshes.mesh(&MeshData::sphere(0.5, side + 2))?;
+                self.add((assets.meshes.spawn(&mesh, &assets.meshes.material(&material)?, place), Transform(place)));
             }
-        });
+        }
         Ok(())
     }
 
     /// Starts a load, which runs beside the frames, or takes the result of the last.
     fn load(&mut self) -> Result {
-        let (place, (world, assets)) = (Affine3A::from_translation(self.somewhere()), self.demo.world());
+        let place = Affine3A::from_translation(self.somewhere());
         match self.loading.take() {
-            None => self.loading = Some(assets.meshes.load(&Loader::new(), &self.model_file)),
-            Some(loading) => self.entities.push(world.push((loading.wait()?.spawn(place),))),
+            None => self.loading = Some(self.demo.world().1.meshes.load(&Loader::new(), &self.model_file)),
+            Some(loading) => self.add((loading.wait()?.spawn(place),)),
         }
         Ok(())
     }

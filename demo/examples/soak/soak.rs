@@ -62,17 +62,17 @@ pub fn run(device: &TestDevice, heap: &CountingAllocator, plan: Plan, mut after_
 }
 
 /// Caches fill and empty, so a level may swing. It has grown if even its lowest in the last quarter
-/// is over 5% above its highest in the warm-up.
+/// is over 5% above its highest in the warm-up. The heap also gets the room of one table that doubles.
 fn check(levels: &[Level]) -> Result {
     let (warm_up, last) = (&levels[..levels.len() / 2], &levels[levels.len() * 3 / 4..]);
-    let growth = |name: &str, measure: fn(&Level) -> u64| {
+    let growth = |name: &str, slack: u64, measure: fn(&Level) -> u64| {
         let (before, after) = (warm_up.iter().map(measure).max()?, last.iter().map(measure).min()?);
-        (after > before + before / 20).then(|| format!("{name} grew from {before} to {after}"))
+        (after > before + before / 20 + slack).then(|| format!("{name} grew from {before} to {after}"))
     };
     let grown = [
-        growth("heap bytes", |level| level.heap_bytes),
-        growth("device bytes", |level| level.device_bytes),
-        growth("Vulkan objects", |level| level.objects),
+        growth("heap bytes", 256 << 10, |level| level.heap_bytes),
+        growth("device bytes", 0, |level| level.device_bytes),
+        growth("Vulkan objects", 0, |level| level.objects),
     ];
     let grown: Vec<_> = grown.into_iter().flatten().collect();
     if grown.is_empty() { Ok(()) } else { Err(Error::other(grown.join("; "))) }

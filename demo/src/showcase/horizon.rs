@@ -3,10 +3,10 @@
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
-use stagger_features::model::MaterialData;
 use stagger_features::sprite::Sprite;
 use stagger_framework::Result;
 
+use super::palette::Palette;
 use super::shapes::Shape;
 use super::textures::{hash, mix, noise, paint, ramp};
 use super::{Site, TO_SUN, around};
@@ -14,9 +14,11 @@ use super::{Site, TO_SUN, around};
 /// The sky's colour at the horizon.
 pub const HAZE: Vec3 = Vec3::new(0.56, 0.36, 0.28);
 
-pub fn build(site: &mut Site) -> Result {
-    let unlit = site.assets.meshes.material(&MaterialData::default().with_unlit(true))?;
-    site.place_shadowless(&site.upload(ridges(site.detail.segments(300)))?, &unlit);
+/// And below it.
+pub const LOWLAND: Vec3 = Vec3::new(0.045, 0.035, 0.035);
+
+pub fn build(site: &mut Site, palette: &Palette) -> Result {
+    site.place_shadowless(&site.upload(ridges(site.detail.segments(300)))?, &palette.painted);
     clouds(site)
 }
 
@@ -43,8 +45,10 @@ fn ridges(segments: u32) -> Shape {
             let ([low, high], [next_low, next_high]) = (section(segment), section(segment + 1));
             let face = [next_low, low, high, next_high];
             shape.quad(face.map(|corner| corner.0), face.map(|corner| corner.1));
-            // The valley floor, on to the ring inside.
-            let inside = |(corner, color): (Vec3, Vec3)| ((corner * 0.05).with_y(-60.0), color * 0.5);
+            // The valley floor, to just behind the ring inside: a software driver shades even what is hidden.
+            let inside = |(corner, color): (Vec3, Vec3)| {
+                (corner * Vec3::new(0.5, 1.0, 0.5), if ring == 0 { LOWLAND } else { color })
+            };
             let floor = [inside(next_low), inside(low), low, next_low];
             shape.quad(floor.map(|corner| corner.0), floor.map(|corner| corner.1));
         }

@@ -50,7 +50,7 @@ impl Showcase {
     pub fn build(assets: &Assets, world: &mut World, systems: &mut Systems, detail: Detail) -> Result<Self> {
         world.push((Light::directional(-TO_SUN, 9.0).color([1.0, 0.62, 0.3]).shadows(true),));
         let (palette, site) = (&Palette::new(&assets.meshes)?, &mut Site { assets, world, systems, detail });
-        horizon::build(site)?;
+        horizon::build(site, palette)?;
         terrace::build(site, palette)?;
         orrery::build(site, palette)?;
         banners::build(site, palette)?;
@@ -59,7 +59,7 @@ impl Showcase {
     }
 
     pub fn sky() -> Sky {
-        Sky::gradient([0.015, 0.095, 0.24], horizon::HAZE, [0.045, 0.035, 0.035]).sun(TO_SUN, [4.2, 1.85, 0.3])
+        Sky::gradient([0.015, 0.095, 0.24], horizon::HAZE, horizon::LOWLAND).sun(TO_SUN, [4.2, 1.85, 0.3])
     }
 
     pub fn post() -> PostSettings {

@@ -14,6 +14,8 @@ pub struct Palette {
     pub silver: Material,
     pub iron: Material,
     pub glass: Material,
+    /// Unlit, so it shows its vertex colours as they are.
+    pub painted: Material,
     pub ember: Material,
     pub starlight: Material,
 }
@@ -40,6 +42,7 @@ impl Palette {
             silver: meshes.material(&plain([0.93, 0.93, 0.92], 1.0, 0.08))?,
             iron: meshes.material(&plain([0.1, 0.095, 0.1], 1.0, 0.42))?,
             glass: meshes.material(&glass)?,
+            painted: meshes.material(&MaterialData::default().with_unlit(true))?,
             ember: meshes.material(&glowing([1.0, 0.3, 0.03], 2.5))?,
             starlight: meshes.material(&glowing([0.1, 0.7, 1.0], 36.0))?,
         })

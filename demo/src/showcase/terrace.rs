@@ -19,6 +19,7 @@ const COLUMN_HEIGHT: f32 = 3.7;
 
 pub fn build(site: &mut Site, palette: &Palette) -> Result {
     site.place_shadowless(&site.upload(paving())?, &palette.paving);
+    site.place_shadowless(&site.upload(joints())?, &palette.painted);
     let tower =
         [[RADIUS + 1.5, -60.0], [RADIUS - 0.4, -0.6], [RADIUS + 0.2, -0.4], [RADIUS + 0.2, 0.0], [RADIUS - 0.1, 0.0]];
     site.place_shadowless(&site.turned(&tower, 64)?, &palette.sandstone);
@@ -47,7 +48,7 @@ pub fn build(site: &mut Site, palette: &Palette) -> Result {
     Ok(())
 }
 
-/// Rings of flagstones over dark joints. Each lies a little askew, and so catches the sun differently.
+/// Rings of flagstones. Each lies a little askew, and so catches the sun differently.
 fn paving() -> Shape {
     const RINGS: u32 = 12;
     const JOINT: f32 = 0.014;
@@ -65,9 +66,18 @@ fn paving() -> Shape {
             shape.quad(std::array::from_fn(|at| around(corners[at].0, corners[at].1) + lift(at)), [color; 4]);
         }
     }
+    shape
+}
+
+/// What shows between the flagstones.
+fn joints() -> Shape {
+    let mut shape = Shape::default();
     for wedge in 0..32 {
         let rim = [0.0, 1.0, 2.0].map(|part| around((wedge as f32 * 2.0 + part) / 64.0 * TAU, RADIUS));
-        shape.quad([Vec3::ZERO, rim[0], rim[1], rim[2]].map(|corner| corner - Vec3::Y * 0.006), [Vec3::splat(0.1); 4]);
+        shape.quad(
+            [Vec3::ZERO, rim[0], rim[1], rim[2]].map(|corner| corner - Vec3::Y * 0.006),
+            [Vec3::new(0.04, 0.03, 0.035); 4],
+        );
     }
     shape
 }
