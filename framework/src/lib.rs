@@ -29,9 +29,9 @@ mod shaders {
 pub use feature::{Feature, Nodes, Packet, Prepare, Update};
 pub use frame::Frame;
 pub use graph::{
-    Access, BufferHandle, ByHand, Compute, Draw, DrawList, Graph, GraphOptions, GraphReport, GraphRunner, GraphStats, Handle,
-    History, HistoryScope, ImageHandle, Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster, ShaderPass,
-    ShaderStages, Transfer, fullscreen_pipeline, read_image,
+    Access, BufferHandle, ByHand, Compute, Draw, DrawList, Graph, GraphOptions, GraphReport, GraphRunner, GraphStats,
+    Handle, History, HistoryScope, ImageHandle, Optimizations, Pass, PassBuilder, PassTime, PassTimes, Raster,
+    ShaderPass, ShaderStages, Transfer, fullscreen_pipeline, read_image,
 };
 #[cfg(feature = "hot-reload")]
 pub use hot_reload::HotReload;

@@ -148,9 +148,9 @@ impl<W: Sync + ?Sized> RendererBuilder<W> {
                 Registry::MOST
             )));
         }
-        let graph_function = self
-            .graph_function
-            .ok_or_else(|| Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`, or use `by_hand`"))?;
+        let graph_function = self.graph_function.ok_or_else(|| {
+            Error::misuse("the renderer has no graph; give it one with `RendererBuilder::graph`, or use `by_hand`")
+        })?;
         let pool = match self.pool {
             Some(pool) => pool,
             None => {
