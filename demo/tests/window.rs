@@ -93,7 +93,6 @@ fn a_window_is_resized_hidden_steered_and_closed_on_lavapipe() {
     resize_and_steer("llvmpipe");
 }
 
-/// Presses the inspector's key twice, and drags between the two.
 #[cfg(feature = "overlay")]
 #[test]
 fn the_inspector_takes_a_drag_from_the_camera_and_leaves_nothing_when_hidden() {
@@ -106,8 +105,8 @@ fn the_inspector_takes_a_drag_from_the_camera_and_leaves_nothing_when_hidden() {
 
     let window = display.window_titled("Forward");
     display.xdotool(&format!("windowfocus --sync {window} key i"));
-    // Each new title shows that a frame has passed, and the panel needs two to appear.
-    for title in ["Deferred", "Forward", "Deferred", "Forward"] {
+    // Each new title shows that a frame has passed, so the panel is there by the last.
+    for title in ["Deferred", "Forward"] {
         display.xdotool("key p");
         display.window_titled(title);
     }

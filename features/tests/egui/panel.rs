@@ -114,9 +114,7 @@ fn clicks_switch_each_optimisation_a_mod_and_the_timing_of_passes() {
         panel.frames(1);
         assert_eq!(panel.renderer.stats().graph.culled_passes, 0);
         assert_near(panel.picture().pixel(359, 559), [255, 0, 0], "with the mod");
-        for label in
-            ["reordering", "merging", "load and store inference", "narrow barriers", "aliasing", "async compute"]
-        {
+        for label in ["reordering", "merging", "load and store ops", "narrow barriers", "aliasing", "async compute"] {
             panel.click(label);
         }
         assert_eq!(panel.renderer.graph_options_mut().optimizations, Optimizations::NONE);

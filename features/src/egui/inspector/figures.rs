@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use egui::{Align2, Color32, ScrollArea, Sense, TextStyle, Ui, pos2, vec2};
+use egui::{Align2, Color32, Sense, TextStyle, Ui, pos2, vec2};
 use stagger_framework::{Device, FrameStats, GraphStats, PassTimes, Queue};
 
 const PLOTTED_FRAMES: usize = 120;
@@ -38,7 +38,7 @@ impl History {
         ui.horizontal(|ui| {
             ui.colored_label(FRAME_COLOR, format!("frame {}", milliseconds(frame)));
             ui.colored_label(CPU_COLOR, format!("CPU {}", milliseconds(cpu)));
-            ui.weak(format!("peak {}", milliseconds(top)));
+            ui.label(format!("peak {}", milliseconds(top)));
         });
         let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 48.0), Sense::hover());
         ui.painter().rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
@@ -94,7 +94,7 @@ pub(super) fn graph(ui: &mut Ui, stats: &GraphStats) {
 pub(super) fn passes(ui: &mut Ui, times: &PassTimes) {
     let (start, end) = (times.iter().map(|pass| pass.span.start).min(), times.iter().map(|pass| pass.span.end).max());
     let Some((start, end)) = start.zip(end) else {
-        ui.weak("No pass has been measured yet.");
+        ui.label("No pass has been measured yet.");
         return;
     };
     row(ui, "first pass to last", &milliseconds(end.saturating_sub(start)), 0.0);
@@ -106,9 +106,7 @@ pub(super) fn passes(ui: &mut Ui, times: &PassTimes) {
         };
         (name, pass.span.end.saturating_sub(pass.span.start))
     });
-    let height = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 24.0).max(64.0);
-    let area = ScrollArea::vertical().max_height(height).min_scrolled_height(height);
-    area.show(ui, |ui| bars(ui, &passes.collect::<Vec<_>>()));
+    bars(ui, &passes.collect::<Vec<_>>());
 }
 
 fn bars(ui: &mut Ui, times: &[(impl AsRef<str>, Duration)]) {

@@ -98,7 +98,7 @@ pub(super) fn ui(ui: &mut Ui, shown: &mut ShownImage, link: &Link) {
     let desc = images.iter().find(|(name, _)| shown.name.as_ref() == Some(name)).map(|(_, desc)| desc);
     let mut size = Size::new(1, 1);
     if let Some(desc) = desc {
-        ui.weak(format!("{}, {:?}", desc.size(), desc.format()));
+        ui.label(format!("{}, {:?}", desc.size(), desc.format()));
         controls(ui, shown, desc);
         let texels = Vec2::from(desc.rendered_size(shown.mip).to_f32()).max(Vec2::splat(1.0));
         let pixels_per_point = ui.ctx().pixels_per_point();

@@ -5,7 +5,7 @@ mod images;
 mod switches;
 mod tap;
 
-use egui::{Context, Ui, Window};
+use egui::{Context, ScrollArea, Ui, Window};
 use stagger_framework::Renderer;
 use stagger_framework::mods::Mods;
 
@@ -39,7 +39,7 @@ pub struct Inspector {
     link: Link,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 enum Tab {
     #[default]
     Frame,
@@ -69,7 +69,13 @@ impl Inspector {
     /// Shows the panel in a window of its own.
     pub fn window<W: Sync + ?Sized>(&mut self, context: &Context, renderer: &mut Renderer<W>) {
         let window = Window::new("Inspector").default_pos([12.0, 12.0]).default_width(320.0).fade_in(false);
-        window.resizable([true, false]).show(context, |ui| self.ui(ui, renderer));
+        window.resizable([true, false]).show(context, |ui| {
+            // Otherwise a new window spends its first frame unseen, being measured.
+            if ui.is_sizing_pass() {
+                context.request_discard("the inspector is new");
+            }
+            self.ui(ui, renderer);
+        });
     }
 
     /// Shows the panel in `ui`. What is switched holds from the next call of [`Renderer::render`].
@@ -82,6 +88,12 @@ impl Inspector {
             }
         });
         ui.separator();
+        let height = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 24.0).max(64.0);
+        let area = ScrollArea::vertical().id_salt(self.tab).max_height(height).min_scrolled_height(height);
+        area.show(ui, |ui| self.tab_ui(ui, renderer));
+    }
+
+    fn tab_ui<W: Sync + ?Sized>(&mut self, ui: &mut Ui, renderer: &mut Renderer<W>) {
         match self.tab {
             Tab::Frame => figures::frame(ui, renderer.stats(), renderer.device()),
             Tab::Passes => {

@@ -14,12 +14,12 @@ pub(super) struct Switches {
 impl Switches {
     pub fn ui(&mut self, ui: &mut Ui, on: &mut Optimizations) {
         ui.columns(2, |columns| {
-            columns[0].weak("Optimisations");
+            columns[0].label("Optimisations");
             for (switch, name) in [
                 (&mut on.culling, "pass culling"),
                 (&mut on.reordering, "reordering"),
                 (&mut on.merging, "merging"),
-                (&mut on.load_store_inference, "load and store inference"),
+                (&mut on.load_store_inference, "load and store ops"),
                 (&mut on.narrow_barriers, "narrow barriers"),
                 (&mut on.aliasing, "aliasing"),
                 (&mut on.async_compute, "async compute"),
@@ -27,7 +27,7 @@ impl Switches {
                 columns[0].checkbox(switch, name);
             }
             let Some(mods) = &self.mods else { return };
-            columns[1].weak("Mods");
+            columns[1].label("Mods");
             for name in mods.names() {
                 let mut enabled = mods.is_enabled(name);
                 if columns[1].checkbox(&mut enabled, name).changed() {
