@@ -22,6 +22,8 @@ mod layer;
 mod packet;
 mod textures;
 
+/// The version of egui that this module draws.
+pub use ::egui;
 pub use feature::EguiFeature;
 pub use inspector::{Channels, Inspector, ShownImage};
 pub use packet::{EguiOutput, EguiPacket};
