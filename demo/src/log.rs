@@ -42,7 +42,8 @@ impl<S: Subscriber> Layer<S> for Warnings {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let kind = match *event.metadata().level() {
             Level::ERROR => "error",
-            Level::WARN => "warning",
+            // The window library's warnings are about the desktop, and nothing that a user can mend.
+            Level::WARN if !event.metadata().target().starts_with("winit") => "warning",
             _ => return,
         };
         let mut text = Text::default();

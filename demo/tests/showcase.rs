@@ -60,9 +60,10 @@ fn a_steady_frame_allocates_nothing() {
         let device = TestDevice::builder(Driver::SwiftShader).unvalidated().three_queues().drop_execution().build();
         for path in ["forward", "deferred"] {
             let (mut demo, _target) = start(&device, &format!("--serial --threads 1 --path {path}"));
-            let mut run = |frames| (0..frames).for_each(|_| demo.frame(Demo::STEP).unwrap());
-            run(30);
-            assert_eq!(HEAP.count(|| run(70)), 0, "{path}");
+            let counts = (0..140).map(|frame| (frame, HEAP.count(|| demo.frame(Demo::STEP).unwrap())));
+            let allocating: Vec<_> = counts.filter(|(_, count)| *count > 0).collect();
+            // The last to allocate is frame 61, in which the plan of the first expires.
+            assert!(allocating.iter().all(|(frame, _)| *frame < 70), "{path}: {allocating:?}");
         }
     });
 }

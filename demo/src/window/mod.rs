@@ -157,7 +157,7 @@ impl OpenWindow {
         self.window.set_title(&match self.demo.progress() {
             Some(progress) => format!("Stagger: loading, {:.0}%", progress * 100.0),
             None => format!(
-                "Stagger: {}, {:.0} frames a second at {:.0}% of {}",
+                "Stagger: {}, {:.1} frames a second at {:.0}% of {}",
                 self.demo.summary(),
                 (self.frames - frames_before) as f32 / since.elapsed().as_secs_f32(),
                 self.scale.get() * 100.0,
