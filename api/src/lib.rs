@@ -6,8 +6,13 @@
 //!
 //! Barriers and layouts are the caller's business at this level. Most programs leave them to the
 //! render graph in `stagger-framework`, which re-exports what a game needs from here.
+//!
+//! Items that these docs hide are not part of the API: only Stagger's own crates and generated code may use them.
+
+#![warn(missing_debug_implementations)]
 
 mod commands;
+mod debug;
 mod device;
 mod environment;
 mod error;
@@ -22,18 +27,27 @@ mod sync;
 
 pub use ash::vk::Format;
 pub use ash::{self, vk};
-pub use commands::{Attachment, Barriers, CommandCounts, CommandList, Commands, Permission, Recorder, Recording};
+pub use commands::{Attachment, Barriers, CommandCounts, CommandList, Commands, Recorder, Recording};
 pub use device::{Adapter, Device, DeviceBuilder, ValidationLog};
 pub use environment::LoaderEnvironment;
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{FramePacer, GpuFrame, GpuTimer, Readback, Ring, RingSlice, Submission, Submitter};
 pub use geometry::{Rect, Size};
 pub use pipeline::{
-    Blend, ComputeDesc, Cull, Depth, LayoutBinding, Pipeline, PipelineLayout, PipelineLookup, RasterDesc,
-    TargetFormats, VertexLayout,
+    Blend, ComputeDesc, Cull, Depth, LayoutBinding, Pipeline, PipelineLayout, RasterDesc, TargetFormats, VertexLayout,
 };
+pub use raw_window_handle;
 pub use reflect::{Binding, Reflection};
-pub use resource::{Buffer, BufferSlice, Image, ImageDesc, ImageView, MemoryHeap, SamplerDesc, Tracking};
+pub use resource::{Buffer, BufferSlice, Image, ImageDesc, ImageView, MemoryHeap, SamplerDesc};
 pub use shader::{Shader, ShaderError};
 pub use swapchain::{PresentMode, Swapchain, SwapchainImage};
-pub use sync::{LastUse, MemoryNeeds, Queue, ResourceState, Scope, Subresources, TimelineValues};
+pub use sync::{MemoryNeeds, Queue, Scope, Subresources};
+
+// What the render graph needs from this layer.
+#[doc(hidden)]
+pub use {
+    commands::Permission,
+    pipeline::PipelineLookup,
+    resource::Tracking,
+    sync::{LastUse, ResourceState, TimelineValues},
+};

@@ -33,6 +33,7 @@ impl Shader {
     /// A shader inside the program, for generated code. It is checked when first used.
     ///
     /// `id` must differ between modules that differ. `source` is the [`recipe`](Self::recipe).
+    #[doc(hidden)]
     pub const fn embedded(name: &'static str, spirv: &'static [u8], id: u64, source: Option<&'static str>) -> Self {
         Self { code: Code::Embedded { name, spirv, source }, id, reflection: OnceLock::new() }
     }
@@ -81,6 +82,7 @@ impl Shader {
 
     /// What `stagger_shaders::Watcher` needs to compile this shader again. Release builds have
     /// none unless their build script asks for it.
+    #[doc(hidden)]
     pub fn recipe(&self) -> Option<&'static str> {
         match self.code {
             Code::Embedded { source, .. } => source,
@@ -89,6 +91,7 @@ impl Shader {
     }
 
     /// The GLSL file on the machine that built this shader, if it has a [`recipe`](Self::recipe).
+    #[doc(hidden)]
     pub fn source_path(&self) -> Option<&'static str> {
         self.recipe()?.lines().next()
     }

@@ -29,6 +29,7 @@ impl Queue {
 }
 
 /// A timeline value per queue, indexed by [`Queue::index`]. Zero is before any work.
+#[doc(hidden)]
 pub type TimelineValues = [u64; 3];
 
 /// One side of a dependency: where in the pipeline, and which kinds of memory access.
@@ -141,6 +142,7 @@ impl fmt::Display for Subresources {
 /// Where submitted work left a resource that outlives the frame. It holds for every subresource.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct ResourceState {
     /// The layout; `UNDEFINED` for a buffer.
     pub layout: vk::ImageLayout,
@@ -154,6 +156,7 @@ pub struct ResourceState {
 
 /// Accesses to a resource on one queue.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct LastUse {
     /// The timeline value at which they have all finished; zero if there were none.
     pub value: u64,
@@ -163,6 +166,7 @@ pub struct LastUse {
 
 /// What a resource asks of the memory behind it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct MemoryNeeds {
     /// Bytes.
     pub size: u64,
@@ -172,4 +176,12 @@ pub struct MemoryNeeds {
     pub memory_types: u32,
     /// Whether it must have an allocation to itself.
     pub dedicated: bool,
+}
+
+impl MemoryNeeds {
+    /// For memory that may be shared.
+    #[inline]
+    pub const fn new(size: u64, alignment: u64, memory_types: u32) -> Self {
+        Self { size, alignment, memory_types, dedicated: false }
+    }
 }

@@ -76,7 +76,7 @@ fn three_queues(driver: Driver) -> TestDevice {
 
 #[test]
 fn each_mod_does_its_part_in_every_combination_on_both_paths() {
-    for driver in Driver::ALL {
+    for &driver in Driver::ALL {
         let (device, mods) = (three_queues(driver), mods::all().unwrap());
         let mut stage = Stage::new(&device, Some(&mods));
         for (path, choice) in

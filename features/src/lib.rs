@@ -1,9 +1,14 @@
 //! Meshes, sprites, cloth, lights and post effects for the Stagger render framework.
+//!
+//! Each module is behind the cargo feature of its name, except that `model` comes with `mesh` and loads
+//! files with `gltf`, and [`phases`] is always there. All but `egui` are on by default.
 
 #![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
 
 #[cfg(feature = "cloth")]
 pub mod cloth;
+mod debug;
 #[cfg(feature = "egui")]
 pub mod egui;
 #[cfg(feature = "light")]

@@ -13,23 +13,29 @@ pub const DEPTH: Format = Format::D32_SFLOAT;
 pub const MOTION: Format = Format::R16G16_SFLOAT;
 
 /// Solid surfaces, before they are shaded. The pass has depth, and [`MOTION`] as colour 0 or no colour.
+#[derive(Clone, Copy, Debug)]
 pub struct DepthPrepass;
 
 /// Solid surfaces that are lit later. The pass has depth and the G-buffer.
 ///
 /// Where a view runs this phase, the stock features submit to it instead of to [`Opaque`].
+#[derive(Clone, Copy, Debug)]
 pub struct GBufferFill;
 
 /// Solid surfaces that light themselves. The pass has scene colour, writable depth, and the lighting in set 0.
+#[derive(Clone, Copy, Debug)]
 pub struct Opaque;
 
 /// Surfaces that blend over the scene. The pass has scene colour, read-only depth, and the lighting in set 0.
+#[derive(Clone, Copy, Debug)]
 pub struct Transparent;
 
 /// Shadow casters. The pass has depth alone.
+#[derive(Clone, Copy, Debug)]
 pub struct Shadow;
 
 /// 2D drawing over the finished picture, with no depth. Nodes go by state, as a layer, then back to front.
+#[derive(Clone, Copy, Debug)]
 pub struct Overlay;
 
 impl Phase for DepthPrepass {

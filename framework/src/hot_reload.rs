@@ -9,8 +9,8 @@ use stagger_shaders::{Reload, Watcher};
 const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Compiles a device's shaders again when their files or includes change, and swaps their
-/// pipelines. It needs the `hot-reload` cargo feature, and follows every shader that has a
-/// [`Shader::recipe`].
+/// pipelines. It needs the `hot-reload` cargo feature, and follows every shader that was
+/// compiled in a debug build, or with `stagger_shaders::Build::hot_reload`.
 ///
 /// ```no_run
 /// # fn main() -> stagger_framework::Result {

@@ -5,7 +5,12 @@
 //! [`Graph`] draw those phases. A [`GraphRunner`] runs a graph with none of the rest.
 //!
 //! What a game needs from the device layer is re-exported here, and all of it is under [`api`].
+//!
+//! Items that these docs hide are not part of the API: only Stagger's own crates and generated code may use them.
 
+#![warn(missing_debug_implementations)]
+
+mod debug;
 pub mod effects;
 mod feature;
 mod frame;
@@ -40,9 +45,9 @@ pub use phase::{Order, Phase, Phases, SortInput, SubmitNode};
 pub use renderer::{FrameStats, Renderer, RendererBuilder};
 pub use resources::Resources;
 pub use stagger_api::{
-    Blend, Buffer, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc,
-    LoaderEnvironment, PresentMode, Queue, RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc, Shader, Size,
-    Swapchain, TargetFormats, VertexLayout, vk,
+    Blend, Buffer, BufferSlice, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc,
+    ImageView, LoaderEnvironment, PresentMode, Queue, RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc,
+    Shader, Size, Swapchain, TargetFormats, VertexLayout, vk,
 };
 pub use view::{FrameView, Target, View};
 pub use visibility::{Bounds, Frustum, Visible};

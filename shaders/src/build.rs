@@ -60,6 +60,7 @@ impl Build {
     }
 
     /// Adds a group of Stagger's own shaders, such as `"mesh"`.
+    #[doc(hidden)]
     pub fn stock(self, group: &str) -> Self {
         self.folder(stock_folder(group))
     }
@@ -76,7 +77,7 @@ impl Build {
         self
     }
 
-    /// Whether each shader carries the recipe that a [`Watcher`](crate::Watcher) needs, which holds
+    /// Whether each shader carries the recipe that hot reload needs, which holds
     /// paths of this machine. By default only debug builds do.
     pub fn hot_reload(mut self, enabled: bool) -> Self {
         self.hot_reload = Some(enabled);

@@ -21,9 +21,12 @@
 //! | `layout(binding = 1) uniform sampler2D hdr;` in it | `pub const tonemap_frag::HDR: u32 = 1` |
 //! | `#pragma variant(DITHER)` in it | `TONEMAP_FRAG_DITHER`, compiled with `DITHER` defined |
 //!
-//! [`Build`] has the options, and [`Watcher`] compiles shaders again while the game runs.
+//! [`Build`] has the options, and `stagger_framework::HotReload` compiles shaders again while the game runs.
+//!
+//! Items that these docs hide are not part of the API: only Stagger's own crates and generated code may use them.
 
 #![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
 
 mod build;
 mod cache;
@@ -38,4 +41,5 @@ mod watcher;
 
 pub use build::{Build, Built, compile};
 pub use error::Error;
+#[doc(hidden)]
 pub use watcher::{Reload, Watcher};

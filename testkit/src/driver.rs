@@ -14,7 +14,7 @@ pub enum Driver {
 
 impl Driver {
     /// Every driver.
-    pub const ALL: [Self; 2] = [Self::SwiftShader, Self::Lavapipe];
+    pub const ALL: &[Self] = &[Self::SwiftShader, Self::Lavapipe];
 
     /// A part of the adapter's name, in lower case.
     pub(crate) fn adapter(self) -> &'static str {
@@ -45,7 +45,7 @@ impl fmt::Display for Driver {
 /// Runs `test` once for each driver. A failure says which driver it was on.
 #[track_caller]
 pub fn on_each_driver(mut test: impl FnMut(Driver)) {
-    for driver in Driver::ALL {
+    for &driver in Driver::ALL {
         if let Err(cause) = panic::catch_unwind(panic::AssertUnwindSafe(|| test(driver))) {
             let text = cause.downcast_ref::<String>().map(String::as_str);
             match text.or(cause.downcast_ref::<&str>().copied()) {

@@ -12,6 +12,7 @@ use crate::{BufferSlice, Error, ImageView, Result, Scope, Subresources};
 
 /// An access that a pass has declared; see [`Recording::restrict`](super::Recording::restrict).
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Permission {
     resource: u64,
     range: Subresources,
@@ -94,8 +95,7 @@ impl Commands {
         let image = view.image;
         ensure!(image.belongs_to(&self.device), "image `{}` belongs to another device", image.name());
         view.check_range()?;
-        let allowed =
-            self.permissions.allowed(image.id(), view.range, image.tracking().is_static().then_some(STATIC_IMAGE));
+        let allowed = self.permissions.allowed(image.id(), view.range, image.is_static().then_some(STATIC_IMAGE));
         allowed.ok_or_else(|| not_declared(format_args!("image `{}` ({})", image.name(), view.range)))
     }
 
@@ -121,7 +121,7 @@ impl Commands {
                     buffer.size(),
                     offset.wrapping_add(size)
                 );
-                let undeclared = buffer.tracking().is_static().then_some(STATIC_BUFFER);
+                let undeclared = buffer.is_static().then_some(STATIC_BUFFER);
                 let allowed = self.permissions.allowed(buffer.id(), Subresources::whole(1, 1), undeclared);
                 let allowed = allowed.ok_or_else(|| not_declared(format_args!("buffer `{}`", buffer.name())))?;
                 Ok(Span { raw: buffer.raw(), id: buffer.id(), offset, size, allowed })

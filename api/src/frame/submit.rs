@@ -88,6 +88,7 @@ impl Drop for Submitter<'_> {
 
 impl Submitter<'_> {
     /// The last value submitted on each queue's timeline. Each submit signals the next.
+    #[doc(hidden)]
     pub fn last_signalled(&self) -> TimelineValues {
         let [graphics, compute, transfer, ..] = self.frame.device().core().timelines.submitted();
         [graphics, compute, transfer]
@@ -102,6 +103,7 @@ impl Submitter<'_> {
     /// As [`Submitter::submit`], but after only the uploads that [`Device::flush_uploads`](crate::Device::flush_uploads)
     /// has sent. Given a well-formed submission it fails only by losing the device, so a frame of
     /// several is never left half submitted.
+    #[doc(hidden)]
     pub fn submit_flushed(&mut self, queue: Queue, submission: &mut Submission) -> Result<u64> {
         let signalled = self.try_submit(queue, submission);
         submission.clear();

@@ -8,6 +8,7 @@ use super::{ComputeDesc, Key, Pipeline, RasterDesc, TargetFormats};
 use crate::{Device, Result};
 
 /// Finds pipelines with no lock and no reference count, once it has seen them.
+#[doc(hidden)]
 pub struct PipelineLookup {
     device: Device,
     generation: u64,

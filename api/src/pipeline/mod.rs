@@ -65,6 +65,7 @@ impl Pipeline {
     }
 
     /// Whether every fragment that passes the depth test replaces what every colour target holds.
+    #[doc(hidden)]
     pub fn replaces_color(&self) -> bool {
         matches!(&self.0.key, Key::Raster(_, Some(_), state, targets)
             if state.blend == Blend::Replace && state.color_targets >= targets.color_count && !self.0.discards)
@@ -156,6 +157,7 @@ impl Device {
     }
 
     /// Every shader that a pipeline has been asked for with, each once.
+    #[doc(hidden)]
     pub fn shaders(&self) -> Vec<Shader> {
         let mut shaders: Vec<_> =
             self.0.pipelines.compiled.lock().values().flat_map(|pipeline| pipeline.0.shaders.clone()).collect();

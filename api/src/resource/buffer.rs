@@ -129,8 +129,15 @@ impl Buffer {
         BufferSlice { source: Source::Buffer(self), offset: bytes.start, size: bytes.end.wrapping_sub(bytes.start) }
     }
 
+    /// Whether it has only ever held its upload, so that any pass may read it without declaring it.
+    #[inline]
+    pub fn is_static(&self) -> bool {
+        self.tracking().is_static()
+    }
+
     /// Its synchronization state.
     #[inline]
+    #[doc(hidden)]
     pub fn tracking(&self) -> &Tracking {
         &self.0.tracking
     }
@@ -142,6 +149,7 @@ impl Buffer {
     }
 
     /// Whether another clone of it exists.
+    #[doc(hidden)]
     pub fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }

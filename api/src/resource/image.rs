@@ -192,8 +192,15 @@ impl Image {
         matches!(self.0.backing, Backing::Swapchain(_))
     }
 
+    /// Whether it has only ever held its upload, so that any pass may read it without declaring it.
+    #[inline]
+    pub fn is_static(&self) -> bool {
+        self.tracking().is_static()
+    }
+
     /// Its synchronization state.
     #[inline]
+    #[doc(hidden)]
     pub fn tracking(&self) -> &Tracking {
         &self.0.tracking
     }
@@ -205,6 +212,7 @@ impl Image {
     }
 
     /// Whether another clone of it exists.
+    #[doc(hidden)]
     pub fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }

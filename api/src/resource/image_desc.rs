@@ -128,6 +128,7 @@ impl ImageDesc {
 
     /// Without the clear value and render scale, which two equal Vulkan images may differ in.
     #[inline]
+    #[doc(hidden)]
     pub fn shape(&self) -> Self {
         Self { render_scale: None, clear: None, ..*self }
     }

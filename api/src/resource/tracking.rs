@@ -11,6 +11,7 @@ use crate::ResourceState;
 /// A resource that only ever holds its upload is *static*: it has no state, and any pass may read
 /// it undeclared. Once it has a state, every pass that uses it must say so.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Tracking {
     tracked: AtomicBool,
     state: Mutex<ResourceState>,

@@ -37,7 +37,7 @@ struct Look {
 
 pub(super) fn submit(bodies: &ObjectTable<Body>, frame: &mut Prepare<'_>, view: &FrameView) {
     let is_solid = |sheet: &Sheet| !sheet.transparent;
-    submit_to::<Shadow>(bodies, frame, view, |sheet| sheet.casts_shadows);
+    submit_to::<Shadow>(bodies, frame, view, |sheet| sheet.casts_shadow);
     submit_to::<DepthPrepass>(bodies, frame, view, is_solid);
     submit_to::<Transparent>(bodies, frame, view, |sheet| sheet.transparent);
     if view.has_phase::<GBufferFill>() {

@@ -34,7 +34,7 @@ pub struct Sheet {
     pub(super) roughness: f32,
     pub(super) alpha_cutoff: f32,
     pub(super) transparent: bool,
-    pub(super) casts_shadows: bool,
+    pub(super) casts_shadow: bool,
     pub(super) layers: u32,
     pub(super) priority: f32,
 }
@@ -70,7 +70,7 @@ impl Sheet {
             roughness: 0.8,
             alpha_cutoff: 0.0,
             transparent: false,
-            casts_shadows: true,
+            casts_shadow: true,
             layers: u32::MAX,
             priority: 1.0,
         }
@@ -175,8 +175,8 @@ impl Sheet {
     }
 
     /// Whether it casts shadows, as it does by default.
-    pub fn casts_shadows(self, casts_shadows: bool) -> Self {
-        Self { casts_shadows, ..self }
+    pub fn casts_shadow(self, casts_shadow: bool) -> Self {
+        Self { casts_shadow, ..self }
     }
 
     /// The layers that it is in; by default, all.
@@ -247,7 +247,7 @@ impl Sheet {
             }
         }
         match &self.texture {
-            Some(image) if !image.tracking().is_static() || image.desc().view_type() != vk::ImageViewType::TYPE_2D => {
+            Some(image) if !image.is_static() || image.desc().view_type() != vk::ImageViewType::TYPE_2D => {
                 Err(Error::misuse(format_args!(
                     "the texture `{}` is not a 2D image from `Device::create_texture`",
                     image.name()

@@ -51,7 +51,7 @@ struct Batch {
 
 impl Texture {
     fn is_tracked(&self) -> bool {
-        !self.image.tracking().is_static()
+        !self.image.is_static()
     }
 }
 

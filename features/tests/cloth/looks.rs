@@ -85,7 +85,7 @@ fn shadows_are_cast_and_received(studio: &mut Studio, path: Path) {
     assert_color(shadowed.at(12, 8), [0.0; 3]);
     assert_color(shadowed.at(12, 1), lit);
     assert_color(shadowed.at(4, 8), lit);
-    assert_color(wall_behind(panel(1.5).casts_shadows(false)).at(12, 8), lit);
+    assert_color(wall_behind(panel(1.5).casts_shadow(false)).at(12, 8), lit);
     let cut_away = wall_behind(panel(1.5).color([1.0, 0.0, 0.0, 0.2]).alpha_cutoff(0.5));
     assert_color(cut_away.at(12, 8), lit);
     assert_color(cut_away.at(4, 8), lit);

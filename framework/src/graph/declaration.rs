@@ -110,7 +110,7 @@ pub(super) struct PassBinding {
     pub bound: Bound,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Bound {
     Image { resource: u32, range: Subresources, view_type: vk::ImageViewType, sampler: Option<SamplerDesc> },
     Buffer { resource: u32, offset: u64, size: u64 },

@@ -144,6 +144,7 @@ impl Handle for ImageHandle {}
 impl Handle for BufferHandle {}
 
 /// Not exported, which seals [`Handle`].
+#[doc(hidden)]
 pub trait Erase {
     fn id(&self) -> &HandleId;
     fn subresources(&self) -> Subresources;

@@ -197,7 +197,7 @@ pub(super) enum Fallback {
 }
 
 /// A handle of either kind.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Value {
     Unset,
     Image(ImageHandle),
@@ -223,7 +223,7 @@ pub(super) fn steady(desc: ImageDesc) -> ImageDesc {
 }
 
 /// A description of either kind.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Desc {
     Image(ImageDesc),
     Buffer(u64),

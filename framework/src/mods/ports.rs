@@ -32,7 +32,7 @@ pub trait Exchange {
 }
 
 /// The handles of one call, on the stack.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Arguments {
     values: [Value; MOST_PORTS],
     count: usize,

@@ -11,10 +11,13 @@ use crate::graph::plan::{Effect, PassKind, PassNode, Role, Use};
 use crate::graph::{Access, Handle, Pass, ShaderStages};
 
 /// Marks a [`PassBuilder`] for a pass that draws to attachments.
+#[derive(Debug)]
 pub enum Raster {}
 /// Marks a [`PassBuilder`] for a pass that dispatches.
+#[derive(Debug)]
 pub enum Compute {}
 /// Marks a [`PassBuilder`] for a pass that copies, blits or clears.
+#[derive(Debug)]
 pub enum Transfer {}
 
 /// [`Raster`] or [`Compute`]: a pass that binds resources to shaders.

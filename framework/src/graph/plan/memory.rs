@@ -71,7 +71,7 @@ pub(super) fn place(context: &Context, lives: &[Life], step_count: usize) -> (Me
         for (item, spot) in group.items.iter().zip(spots) {
             let heap = first_heap + spot.heap;
             if plan.heaps.len() <= heap as usize {
-                let empty = MemoryNeeds { size: 0, alignment: 1, memory_types: group.memory_types, dedicated: false };
+                let empty = MemoryNeeds::new(0, 1, group.memory_types);
                 plan.heaps.resize(heap as usize + 1, empty);
             }
             let needs = &mut plan.heaps[heap as usize];

@@ -55,7 +55,7 @@ pub fn refused(frames: &[&Case], words: &str) -> Violation {
 impl Case {
     /// An empty frame on three families, with one submission open on graphics.
     pub fn new() -> Self {
-        let heap = MemoryNeeds { size: 64 * SIZE, alignment: SIZE, memory_types: 1, dedicated: false };
+        let heap = MemoryNeeds::new(64 * SIZE, SIZE, 1);
         let mut case = Self {
             structure: Structure::default(),
             needs: Vec::new(),
@@ -115,7 +115,7 @@ impl Case {
             mips: 1,
             layers: 1,
         });
-        self.needs.push(MemoryNeeds { size: SIZE, alignment: SIZE / 4, memory_types: 1, dedicated: false });
+        self.needs.push(MemoryNeeds::new(SIZE, SIZE / 4, 1));
         let placement = Placement { heap: 0, offset: index * SIZE };
         self.memory.placements.push((lifetime == Lifetime::Transient).then_some(placement));
         self.resource_ids.push(100 + index);

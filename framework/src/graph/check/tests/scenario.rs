@@ -172,12 +172,13 @@ impl World {
 
     fn random_needs(&self, rng: &mut Rng) -> MemoryNeeds {
         let any_size = rng.u64(1..200_000);
-        MemoryNeeds {
-            size: pick(rng, &[any_size, any_size % 3000 + 1, 4096, 65536]),
-            alignment: pick(rng, &[4, 256, 256, 4096, 65536]),
-            memory_types: if one_in(rng, 4) { rng.u32(1..=self.memory_types) } else { self.memory_types },
-            dedicated: one_in(rng, 20),
-        }
+        let mut needs = MemoryNeeds::new(
+            pick(rng, &[any_size, any_size % 3000 + 1, 4096, 65536]),
+            pick(rng, &[4, 256, 256, 4096, 65536]),
+            if one_in(rng, 4) { rng.u32(1..=self.memory_types) } else { self.memory_types },
+        );
+        needs.dedicated = one_in(rng, 20);
+        needs
     }
 }
 

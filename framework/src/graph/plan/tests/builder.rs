@@ -97,7 +97,7 @@ pub struct Graph {
 impl Graph {
     pub fn resource(&mut self, is_image: bool, lifetime: Lifetime, size: u64) -> u32 {
         self.structure.resources.push(ResourceNode { is_image, lifetime, concurrent: false, mips: 1, layers: 1 });
-        self.needs.push(MemoryNeeds { size, alignment: 256, memory_types: 1, dedicated: false });
+        self.needs.push(MemoryNeeds::new(size, 256, 1));
         self.needs.len() as u32 - 1
     }
 
