@@ -41,6 +41,7 @@ pub(super) struct BindingTable {
     pub filled: [u32; MAX_SETS],
     /// A bit for each set that must be checked and bound again.
     pub stale_sets: u32,
+    pub set_zero_is_locked: bool,
     pub push: [u8; PUSH_CONSTANT_BYTES],
     pub push_size: usize,
     pub push_is_stale: bool,
@@ -58,6 +59,7 @@ impl Default for BindingTable {
             entries: Box::new([[empty; MAX_BINDINGS]; MAX_SETS]),
             filled: [0; MAX_SETS],
             stale_sets: !0,
+            set_zero_is_locked: false,
             push: [0; PUSH_CONSTANT_BYTES],
             push_size: 0,
             push_is_stale: true,
@@ -74,6 +76,7 @@ impl BindingTable {
     #[inline]
     pub fn clear(&mut self) {
         self.filled = [0; MAX_SETS];
+        self.set_zero_is_locked = false;
         self.push_size = 0;
         self.stale_sets = !0;
         self.push_is_stale = true;
@@ -92,6 +95,10 @@ impl BindingTable {
         ensure!(
             set < MAX_SETS && binding < MAX_BINDINGS,
             "set {set}, binding {binding} is out of range: there are {MAX_SETS} sets of {MAX_BINDINGS}"
+        );
+        ensure!(
+            set != 0 || !self.set_zero_is_locked,
+            "set 0 belongs to the pass, so its binding {binding} cannot be replaced; use sets 1 to 3, as in `layout(set = 1, ..)`"
         );
         if self.filled[set] & (1 << binding) == 0 || self.entries[set][binding] != entry {
             self.entries[set][binding] = entry;

@@ -122,6 +122,7 @@ impl Drop for Recorder {
 impl Recording<'_> {
     /// Forgets the bindings, push constants and restrictions of the pass before.
     #[inline]
+    #[doc(hidden)]
     pub fn begin_pass(&mut self) {
         self.bindings.clear();
         self.permissions.enforced = false;
@@ -129,6 +130,7 @@ impl Recording<'_> {
     }
 
     /// Until the next pass, allows only these accesses, and reads of static resources.
+    #[doc(hidden)]
     pub fn restrict(&mut self, permissions: impl IntoIterator<Item = Permission>) {
         self.permissions.enforced = true;
         self.permissions.granted.clear();
@@ -137,7 +139,15 @@ impl Recording<'_> {
         self.geometry = Default::default();
     }
 
+    /// Refuses bindings in set 0, until it is unlocked or the next pass begins.
+    #[doc(hidden)]
+    #[inline]
+    pub fn lock_set_zero(&mut self, locked: bool) {
+        self.bindings.set_zero_is_locked = locked;
+    }
+
     /// The id of the bound buffer or image that a draw or dispatch of this pass was refused for.
+    #[doc(hidden)]
     pub fn refused_resource(&self) -> Option<u64> {
         self.permissions.refused
     }

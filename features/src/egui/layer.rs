@@ -60,7 +60,7 @@ pub(super) struct Layer {
 impl Layer {
     pub fn paint(graph: &mut Graph, size: Size, packet: &EguiPacket, calls: &Arc<Vec<Call>>) -> Result<Self> {
         let (vertices, indices) = (graph.ring().push(&packet.vertices)?, graph.ring().push(&packet.indices)?);
-        let tracked = calls.iter().filter(|call| !call.image.tracking().is_static());
+        let tracked = calls.iter().filter(|call| !call.image.is_static());
         let inputs: Vec<_> = tracked.map(|call| graph.import_image(&call.image)).collect();
 
         let [width, height] = size.to_f32();

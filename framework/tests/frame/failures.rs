@@ -128,3 +128,57 @@ fn waiting_for_the_gpu_from_inside_a_frame_is_an_error_and_no_hang() {
         assert_fails(nested, ErrorKind::Misuse, &["pass `nested`", "inside a pass"]);
     });
 }
+
+/// Reads a buffer in its write job, rightly or with the mistake that its packet names.
+#[derive(Default)]
+struct Careless(Option<BufferHandle>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mistake {
+    BindsSetZero,
+    DeclaresNothing,
+}
+
+impl Feature for Careless {
+    type Packet = Option<Mistake>;
+
+    fn prepare(&mut self, _: &Self::Packet, frame: &mut Prepare) -> Result {
+        frame.views().for_each(|view| frame.submit::<Paint>(view, 0, 0.0));
+        Ok(())
+    }
+
+    fn passes(&mut self, mistake: &Self::Packet, graph: &mut Graph, _: &Frame) -> Result {
+        let buffer = self.0.insert(graph.filled_buffer("sparks", 16, 0));
+        if *mistake != Some(Mistake::DeclaresNothing) {
+            graph.draws_read(buffer, Access::Storage, ShaderStages::Vertex);
+        }
+        Ok(())
+    }
+
+    fn write(&self, mistake: &Self::Packet, _: &[SubmitNode], draw: &mut Draw) -> Result {
+        let buffer = draw.buffer(&self.0.unwrap())?;
+        draw.bind_buffer(if *mistake == Some(Mistake::BindsSetZero) { 0 } else { 1 }, 1, buffer);
+        Ok(())
+    }
+}
+
+#[test]
+fn a_write_job_that_binds_in_set_zero_or_reads_undeclared_is_told_the_remedy() {
+    let device = TestDevice::new(Driver::Lavapipe);
+    let (screen, next) = (screen(&device), Arc::new(Mutex::new(None)));
+    let planted = next.clone();
+    let extract = move |_: &World, packet: &mut Option<Mistake>| {
+        *packet = planted.lock().take();
+        Ok(())
+    };
+    let mut renderer = game(&device).feature(Careless::default(), extract).target(&screen).build().unwrap();
+    let (world, expected) = world(1);
+    for (mistake, remedy) in [(Mistake::BindsSetZero, "sets 1 to 3"), (Mistake::DeclaresNothing, "`Graph::draws_read`")]
+    {
+        *next.lock() = Some(mistake);
+        let outcome = renderer.render(&world, &[camera()]).and(renderer.flush());
+        assert_fails(outcome, ErrorKind::Misuse, &["Careless", remedy]);
+        renderer.render(&world, &[camera()]).and(renderer.flush()).unwrap();
+        assert_eq!(pixels(&device, &screen), expected);
+    }
+}

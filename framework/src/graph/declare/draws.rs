@@ -77,7 +77,8 @@ pub(super) struct DrawRead {
 
 impl Graph {
     /// For [`Feature::passes`]: says that the feature's write job reads `handle`. Every pass that
-    /// draws the feature then declares that read, and the job may bind the resource.
+    /// draws the feature then declares that read, and the job may bind the resource. `stages`
+    /// matters only for what shaders read, and not for vertices, indices or indirect arguments.
     ///
     /// A camera whose target is `handle` is left out, so one camera can feed a screen that others see.
     pub fn draws_read(&mut self, handle: &impl Handle, access: Access, stages: ShaderStages) {

@@ -76,7 +76,11 @@ impl<'a> Pass<'a> {
             }
             let mut write_run = |run: &[SubmitNode]| {
                 self.set_area(area).bind_buffer(0, VIEW_BINDING, uniform).check()?;
-                write(run, &mut Draw { pass: self, view, phase: list.phase })
+                // The features that are drawn later rely on what the pass has bound.
+                self.recording.lock_set_zero(true);
+                let written = write(run, &mut Draw { pass: self, view, phase: list.phase });
+                self.recording.lock_set_zero(false);
+                written
             };
             match list.filter {
                 None => write_run(run)?,
@@ -94,8 +98,13 @@ impl<'a> Pass<'a> {
         let declared = self.context.declared;
         let resource = declared.index_of(id)?;
         if !declared.structure.uses_of(self.index).iter().any(|usage| usage.resource == resource) {
+            let remedy = if declared.passes[self.index as usize].lists.is_empty() {
+                ""
+            } else {
+                "; `Graph::draws_read`, in `Feature::passes`, declares what a write job reads"
+            };
             return Err(Error::misuse(format_args!(
-                "`{}` is used, but the pass did not declare it",
+                "`{}` is used, but the pass did not declare it{remedy}",
                 declared.resource_name(resource)
             )));
         }
@@ -151,7 +160,8 @@ impl DerefMut for Pass<'_> {
 
 /// What a feature's write job records with: the [`Pass`], and the view and phase being drawn.
 ///
-/// Set 0 belongs to the pass, with the view at binding 0. Sets 1 to 3 are the feature's.
+/// Set 0 belongs to the pass, with the view at binding 0. Sets 1 to 3 are the feature's,
+/// and binding anything in set 0 is an error.
 pub struct Draw<'p, 'a> {
     pass: &'p mut Pass<'a>,
     view: &'a FrameView,
