@@ -169,6 +169,9 @@ impl Demo {
             (self.orbit, self.home) = (home, home);
             let occlusion = AmbientOcclusion::default().radius(home.extent * 0.15);
             self.settings.ambient_occlusion = self.settings.ambient_occlusion.and(Some(occlusion));
+            if self.settings.post.has_bloom() {
+                self.settings.post.bloom = viewer.bloom();
+            }
             self.renderer.set_resource(self.settings);
         }
         Ok(())
@@ -199,6 +202,6 @@ fn settings_for(options: &Options) -> Settings {
     match options.no_post {
         true => settings.with_post(PostSettings::only(ToneMapper::default())).with_ambient_occlusion(None),
         false if options.file.is_none() => settings.with_post(Showcase::post()),
-        false => settings.with_post(PostSettings::default().with_bloom(0.02)),
+        false => settings,
     }
 }

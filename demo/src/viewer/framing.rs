@@ -13,6 +13,10 @@ use crate::orbit::Orbit;
 pub const FOV_Y: f32 = 40.0_f32.to_radians();
 /// From the model to the camera: in front, which in glTF is +Z, to one side and above.
 const THREE_QUARTER: Vec3 = Vec3::new(0.55, 0.42, 0.85);
+/// For a board, such as a chart of test cases, whose face is all there is to see.
+const FRONT: Vec3 = Vec3::new(0.1, 0.16, 1.0);
+/// The most that a board's depth is of its longer side.
+const BOARD_DEPTH: f32 = 0.3;
 /// The share of the picture's width or height that the model may fill.
 const FILL: f32 = 0.84;
 /// A model outside these sizes is scaled, to keep products of lengths within single precision.
@@ -46,7 +50,9 @@ impl Framing {
         let target = options.look_at.map_or(center, |point| point * scale);
         let eye = options.camera.map(|point| point * scale).unwrap_or_else(|| {
             let offsets = points.iter().filter(|_| bounds.is_some()).map(|point| *point * scale - target);
-            target + THREE_QUARTER.normalize() * distance_to_see(offsets, slopes).max(radius * 1.1)
+            let is_board = half.z < BOARD_DEPTH * half.x.max(half.y) && half.z < half.x.min(half.y);
+            let back = if is_board { FRONT } else { THREE_QUARTER }.normalize();
+            target + back * distance_to_see(offsets, back, slopes).max(radius * 1.1)
         });
         let orbit = Orbit { eye, target, fov_y, extent: radius };
         Self { scale, center, radius, orbit, half_extents: bounds.map(|_| half * scale) }
@@ -73,8 +79,7 @@ impl Framing {
 }
 
 /// How far back from the target every offset is within `slopes` of the line of sight.
-fn distance_to_see(offsets: impl Iterator<Item = Vec3>, slopes: Vec2) -> f32 {
-    let back = THREE_QUARTER.normalize();
+fn distance_to_see(offsets: impl Iterator<Item = Vec3>, back: Vec3, slopes: Vec2) -> f32 {
     let right = Vec3::Y.cross(back).normalize();
     let up = back.cross(right);
     let aside = |offset: Vec3| Vec2::new(offset.dot(right), offset.dot(up)).abs();
@@ -104,6 +109,14 @@ mod tests {
                 let share = reach.fold(0.0, f32::max) / (FOV_Y / 2.0).tan();
                 assert!((0.8..0.9).contains(&share), "{half} at {size} fills {share}");
             }
+        }
+    }
+
+    #[test]
+    fn a_board_is_seen_from_the_front_and_a_solid_or_a_floor_from_a_corner() {
+        for (max, back) in [([8.0, 3.0, 1.0], FRONT), ([1.0; 3], THREE_QUARTER), ([8.0, 0.0, 1.0], THREE_QUARTER)] {
+            let orbit = Framing::new(&[Vec3::ZERO, max.into()], &Options::from_flags([]).unwrap()).orbit;
+            assert!((orbit.eye - orbit.target).angle_between(back) < 0.01, "{max:?}");
         }
     }
 

@@ -20,6 +20,10 @@ use crate::Options;
 use crate::game::{Assets, Systems};
 use crate::orbit::Orbit;
 
+/// Bloom hazes the whole picture, so there is much of it only where something emits more than white.
+const FAINT_BLOOM: f32 = 0.01;
+const GLOWING_BLOOM: f32 = 0.15;
+
 pub struct Viewer {
     file: PathBuf,
     options: Options,
@@ -30,6 +34,7 @@ pub struct Viewer {
 struct Shown {
     model: Entity,
     framing: Framing,
+    glows: bool,
     /// Which of the instance's cameras to look through, and its node.
     camera: Option<(usize, usize)>,
 }
@@ -45,6 +50,10 @@ impl Viewer {
 
     pub fn sky() -> Sky {
         lighting::studio_sky()
+    }
+
+    pub fn bloom(&self) -> f32 {
+        if self.shown.as_ref().is_some_and(|shown| shown.glows) { GLOWING_BLOOM } else { FAINT_BLOOM }
     }
 
     pub fn progress(&self) -> Option<f32> {
@@ -82,13 +91,15 @@ impl Viewer {
         let playback = Playback::new(model, options.animation.as_deref())?;
         let framing = Framing::new(&playback.reach(model, scene, options.time)?, options);
 
+        let glows = model.materials().iter().any(|data| data.emissive.max_element() * data.emissive_strength > 1.0);
+
         let instance = asset.spawn_scene(scene, Affine3A::from_scale(Vec3::splat(framing.scale)))?;
         if !options.no_ground {
             world.extend(framing.ground(&assets.meshes)?.map(|ground| (ground,)));
         }
         let model = playback.start(instance, world, systems);
         lighting::light(model, &framing, options, world, systems);
-        Ok(Shown { model, framing, camera })
+        Ok(Shown { model, framing, glows, camera })
     }
 }
 

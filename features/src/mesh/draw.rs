@@ -9,7 +9,7 @@ use super::batches::{Batch, Key};
 use super::geometry::{Geometry, LAYOUTS};
 use super::lock;
 use super::material::{self, Factors, OWN_SET, SLOT_SET};
-use crate::model::{AlphaMode, Topology};
+use crate::model::Topology;
 use crate::phases::{DepthPrepass, GBufferFill, Shadow, Transparent};
 use crate::shaders::{self, mesh_frag, mesh_vert};
 
@@ -67,7 +67,7 @@ impl<'a> Variant<'a> {
     #[inline]
     fn new(batch: &'a Batch, key: Key, stage: Stage) -> Self {
         let (material, geometry) = (&*batch.material.0, batch.geometry(key));
-        let masked = matches!(material.alpha_mode, AlphaMode::Mask(_));
+        let masked = material.is_masked;
         let masks = material.shader.masked.as_ref().filter(|_| masked);
         Self {
             fragment: match stage {

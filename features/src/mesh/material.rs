@@ -8,6 +8,7 @@ use bytemuck::{NoUninit, Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use stagger_framework::{Buffer, Error, Image, Result, SamplerDesc, Shader};
 
+use super::layers::{self, CORE_SLOTS};
 use super::{Shared, textures};
 use crate::model::{AlphaMode, MaterialData, TextureData, TextureSlot, UvSet, UvTransform};
 use crate::shaders;
@@ -24,7 +25,9 @@ pub(super) struct Inner {
     pub name: Box<str>,
     pub number: u32,
     pub factors: Factors,
+    /// Glass is blended whatever its data says, so it can be masked as well.
     pub alpha_mode: AlphaMode,
+    pub is_masked: bool,
     pub double_sided: bool,
     pub shader: MaterialShader,
     pub textures: Vec<Texture>,
@@ -59,8 +62,8 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    pub const UNLIT: u32 = 32;
-    const BLENDED: u32 = 64;
+    pub const UNLIT: u32 = 1 << 16;
+    const BLENDED: u32 = 1 << 17;
 
     fn new(data: &MaterialData, slots: u32) -> Self {
         let (alpha_cutoff, blended) = match data.alpha_mode {
@@ -112,8 +115,10 @@ impl MaterialShader {
         Self { masked: Some([prepass.clone(), shadow.clone()]), ..self }
     }
 
-    fn stock(is_textured: bool) -> Self {
-        if is_textured {
+    fn stock(is_textured: bool, is_layered: bool) -> Self {
+        if is_layered {
+            Self::new(&shaders::MESH_FRAG_LAYERED).masked(&shaders::MESH_FRAG_PREPASS, &shaders::MESH_FRAG_SHADOW)
+        } else if is_textured {
             Self::new(&shaders::MESH_FRAG)
                 .gbuffer(&shaders::MESH_FRAG_GBUFFER)
                 .masked(&shaders::MESH_FRAG_PREPASS, &shaders::MESH_FRAG_SHADOW)
@@ -184,13 +189,20 @@ impl<'a> MaterialBuilder<'a> {
         let own = TextureSlot::ALL.iter().filter(|slot| data.texture(**slot).is_some()).map(|slot| 1 << *slot as u32);
         let slots = given | own.sum::<u32>();
         let factors = Factors::new(data, slots);
-        let rows: Vec<_> = TextureSlot::ALL.iter().flat_map(|slot| coordinate_rows(data.texture(*slot))).collect();
+        let rows = TextureSlot::ALL.iter().flat_map(|slot| coordinate_rows(data.texture(*slot)));
+        let rows: Vec<_> = rows.chain(layers::rows(data)).collect();
         if !factors.is_finite() || !rows.iter().all(|row| row.is_finite()) {
             return Err(Error::misuse("a factor or a texture transform is not finite"));
         }
 
-        let is_textured = slots != 0 || shader.is_some() || matches!(data.alpha_mode, AlphaMode::Mask(_));
-        for &slot in TextureSlot::ALL.iter().filter(|slot| is_textured && given & (1 << **slot as u32) == 0) {
+        let is_layered = match &shader {
+            Some(shader) => shader.forward.reflect()?.bindings.iter().any(|it| (it.set, it.binding) == (SLOT_SET, CORE_SLOTS as u32)),
+            None => layers::are_needed(data, slots),
+        };
+        let is_masked = matches!(data.alpha_mode, AlphaMode::Mask(_));
+        let is_textured = slots != 0 || shader.is_some() || is_masked || is_layered;
+        let read = if is_layered { TextureSlot::ALL } else { &TextureSlot::ALL[..CORE_SLOTS] };
+        for &slot in read.iter().filter(|slot| is_textured && given & (1 << **slot as u32) == 0) {
             let (image, sampler) = match data.texture(slot) {
                 Some(texture) => {
                     let name = format!("{} {slot:?}", data.name);
@@ -205,9 +217,10 @@ impl<'a> MaterialBuilder<'a> {
             name: data.name.as_str().into(),
             number: shared.material_count.fetch_add(1, Relaxed),
             factors,
-            alpha_mode: data.alpha_mode,
+            alpha_mode: if is_layered && data.transmission > 0.0 { AlphaMode::Blend } else { data.alpha_mode },
+            is_masked,
             double_sided: data.double_sided,
-            shader: shader.unwrap_or_else(|| MaterialShader::stock(is_textured)),
+            shader: shader.unwrap_or_else(|| MaterialShader::stock(is_textured, is_layered)),
             textures,
             tracked,
             coordinates: is_textured.then(|| device.create_buffer_with("texture transforms", &rows)).transpose()?,

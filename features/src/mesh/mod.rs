@@ -27,6 +27,7 @@ mod draw;
 mod feature;
 mod geometry;
 mod instances;
+mod layers;
 #[cfg(feature = "gltf")]
 mod loading;
 mod material;

@@ -33,6 +33,18 @@ pub struct MaterialData {
     pub double_sided: bool,
     /// Whether the base colour is shown as it is, without lighting.
     pub unlit: bool,
+    /// The strength of a dielectric's reflection, 0 to 1.
+    pub specular: f32,
+    /// Multiplies what a dielectric reflects head on. It may be above 1.
+    pub specular_color: Vec3,
+    /// The index of refraction, which sets that reflectance: 4% at the default of 1.5, and all at 0.
+    pub ior: f32,
+    /// The colour of a layer of fibres, as on velvet. Black for none.
+    pub sheen_color: Vec3,
+    /// Their perceptual roughness, 0 to 1.
+    pub sheen_roughness: f32,
+    /// How much of a dielectric is glass, 0 to 1. Above 0 it is blended, without refraction.
+    pub transmission: f32,
     textures: [Option<TextureData>; TextureSlot::ALL.len()],
 }
 
@@ -50,6 +62,12 @@ impl Default for MaterialData {
             alpha_mode: AlphaMode::Opaque,
             double_sided: false,
             unlit: false,
+            specular: 1.0,
+            specular_color: Vec3::ONE,
+            ior: 1.5,
+            sheen_color: Vec3::ZERO,
+            sheen_roughness: 0.0,
+            transmission: 0.0,
             textures: Default::default(),
         }
     }
@@ -99,6 +117,32 @@ impl MaterialData {
         self
     }
 
+    /// Sets the strength and the tint of a dielectric's reflection.
+    pub fn with_specular(mut self, strength: f32, color: impl Into<Vec3>) -> Self {
+        self.specular = strength;
+        self.specular_color = color.into();
+        self
+    }
+
+    /// Sets the index of refraction.
+    pub fn with_ior(mut self, ior: f32) -> Self {
+        self.ior = ior;
+        self
+    }
+
+    /// Sets the colour and roughness of the sheen.
+    pub fn with_sheen(mut self, color: impl Into<Vec3>, roughness: f32) -> Self {
+        self.sheen_color = color.into();
+        self.sheen_roughness = roughness;
+        self
+    }
+
+    /// Sets how much of a dielectric is glass.
+    pub fn with_transmission(mut self, transmission: f32) -> Self {
+        self.transmission = transmission;
+        self
+    }
+
     /// Fills a slot, or with `None` empties it.
     pub fn with_texture(mut self, slot: TextureSlot, texture: impl Into<Option<TextureData>>) -> Self {
         self.textures[slot as usize] = texture.into();
@@ -136,17 +180,31 @@ pub enum TextureSlot {
     Occlusion,
     /// Emitted colour.
     Emissive,
+    /// The strength of a dielectric's reflection in alpha.
+    Specular,
+    /// The tint of that reflection.
+    SpecularColor,
+    /// The colour of the sheen.
+    SheenColor,
+    /// The roughness of the sheen in alpha.
+    SheenRoughness,
+    /// Transmission in red.
+    Transmission,
+    /// In alpha, a factor of one minus the roughness.
+    Glossiness,
 }
 
 impl TextureSlot {
     /// Every slot, in the order of `slot as usize`.
-    pub const ALL: &[Self] = &[Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
+    pub const ALL: &[Self] = &[Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive, Self::Specular, Self::SpecularColor, Self::SheenColor, Self::SheenRoughness, Self::Transmission, Self::Glossiness];
 
     /// How an image in this slot is encoded. One image may serve slots of both kinds.
     pub fn color_space(self) -> ColorSpace {
         match self {
-            Self::BaseColor | Self::Emissive => ColorSpace::Srgb,
-            Self::MetallicRoughness | Self::Normal | Self::Occlusion => ColorSpace::Linear,
+            Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor => ColorSpace::Srgb,
+            // Alpha is linear either way, and these often share an image with a colour.
+            Self::Specular | Self::SheenRoughness | Self::Glossiness => ColorSpace::Srgb,
+            Self::MetallicRoughness | Self::Normal | Self::Occlusion | Self::Transmission => ColorSpace::Linear,
         }
     }
 }

@@ -72,6 +72,6 @@ fn instances_are_placed_inside_their_node() {
 
 #[test]
 fn an_unknown_optional_extension_is_reported_once() {
-    let used = json!(["KHR_materials_sheen", "KHR_materials_unlit", "KHR_materials_sheen"]);
-    assert_one_warning(&Asset::triangle().with("/extensionsUsed", used).load(), "KHR_materials_sheen");
+    let used = json!(["KHR_materials_volume", "KHR_materials_unlit", "KHR_materials_volume"]);
+    assert_one_warning(&Asset::triangle().with("/extensionsUsed", used).load(), "KHR_materials_volume");
 }

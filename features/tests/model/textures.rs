@@ -98,7 +98,7 @@ fn a_material_keeps_its_factors_and_five_slots() {
     assert_eq!((material.emissive, material.emissive_strength), (Vec3::X, 8.0));
     assert_eq!((material.normal_scale, material.occlusion_strength), (0.75, 0.25));
     assert_eq!((material.alpha_mode, material.double_sided, material.unlit), (AlphaMode::Mask(0.5), true, true));
-    for (index, &slot) in TextureSlot::ALL.iter().enumerate() {
+    for (index, &slot) in TextureSlot::ALL[..5].iter().enumerate() {
         let texture = material.texture(slot).unwrap();
         assert_eq!(usize::from(texture.image.pixels()[1]), index);
         let transform = texture.transform;

@@ -1,6 +1,7 @@
 #version 450
 // The stock material.
 #pragma variant(GBUFFER)
+#pragma variant(LAYERED)
 #pragma variant(PREPASS)
 #pragma variant(SHADOW)
 #pragma variant(UNTEXTURED)

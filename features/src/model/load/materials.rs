@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::document::{Document, known};
 use super::each;
+use super::extensions::Extensions;
 use super::job::Job;
 use crate::model::error::{Result, ensure, invalid, item};
 use crate::model::{
@@ -32,16 +33,14 @@ struct Reference {
     transform: Result<Option<TextureTransform>>,
 }
 
-fn references(material: &json::Material) -> impl Iterator<Item = Reference> {
-    let info = |slot, info: &Option<json::texture::Info>| {
-        info.as_ref().map(|info| Reference {
-            slot,
-            texture: info.index.value(),
-            tex_coord: info.tex_coord,
-            transform: Ok(info.extensions.as_ref().and_then(|all| all.texture_transform.clone())),
-        })
+fn references(material: &json::Material, extensions: &Extensions) -> Vec<Reference> {
+    let info = |(slot, info): (_, &json::texture::Info)| Reference {
+        slot,
+        texture: info.index.value(),
+        tex_coord: info.tex_coord,
+        transform: Ok(info.extensions.as_ref().and_then(|all| all.texture_transform.clone())),
     };
-    // The gltf crate parses the transform for the other three slots only.
+    // The gltf crate parses the transform for the other slots only.
     let untyped = |slot, texture: json::Index<json::Texture>, tex_coord, transform: Option<&json::Value>| Reference {
         slot,
         texture: texture.value(),
@@ -52,15 +51,16 @@ fn references(material: &json::Material) -> impl Iterator<Item = Reference> {
             .map_err(|error| invalid(error).at(TRANSFORM)),
     };
     const TRANSFORM: &str = "KHR_texture_transform";
-    let pbr = &material.pbr_metallic_roughness;
+    let mut base = extensions.textures(&material.pbr_metallic_roughness).map(info).peekable();
+    // In order of importance, since only the first two UV sets are kept.
     [
-        info(TextureSlot::BaseColor, &pbr.base_color_texture),
+        base.next_if(|first| first.slot == TextureSlot::BaseColor),
         material.normal_texture.as_ref().map(|map| {
             let transform = map.extensions.as_ref().and_then(|all| all.others.get(TRANSFORM));
             untyped(TextureSlot::Normal, map.index, map.tex_coord, transform)
         }),
-        info(TextureSlot::MetallicRoughness, &pbr.metallic_roughness_texture),
-        info(TextureSlot::Emissive, &material.emissive_texture),
+        base.next_if(|next| next.slot == TextureSlot::MetallicRoughness),
+        material.emissive_texture.as_ref().map(|map| info((TextureSlot::Emissive, map))),
         material.occlusion_texture.as_ref().map(|map| {
             let transform = map.extensions.as_ref().and_then(|all| all.others.get(TRANSFORM));
             untyped(TextureSlot::Occlusion, map.index, map.tex_coord, transform)
@@ -68,10 +68,13 @@ fn references(material: &json::Material) -> impl Iterator<Item = Reference> {
     ]
     .into_iter()
     .flatten()
+    .chain(base)
+    .collect()
 }
 
+/// None for a material that `read` will refuse.
 pub(super) fn texture_indices(material: &json::Material) -> impl Iterator<Item = usize> {
-    references(material).map(|reference| reference.texture)
+    Extensions::of(material).map(|all| references(material, &all)).into_iter().flatten().map(|reference| reference.texture)
 }
 
 /// The file's materials, and after them the default one if a primitive needs it.
@@ -83,10 +86,11 @@ pub(super) fn read(document: &Document, images: &[Option<Arc<ImageData>>], job: 
         black: ImageData::solid([0, 0, 0, 255]).into(),
     };
     let mut materials = each("material", &document.materials, |index, source| {
-        let mut data = factors(source)?;
+        let extensions = Extensions::of(source)?;
+        let mut data = extensions.apply(factors(source)?);
         let mut used = Vec::new();
         let mut sets = Vec::new();
-        for reference in references(source) {
+        for reference in references(source, &extensions) {
             let transform = reference.transform?;
             let set = transform.as_ref().and_then(|transform| transform.tex_coord).unwrap_or(reference.tex_coord);
             if let Some(texture) = textures.get(reference.texture, reference.slot, job)? {

@@ -7,6 +7,7 @@ mod background;
 mod container;
 mod decode;
 mod document;
+mod extensions;
 mod geometry;
 mod images;
 mod job;

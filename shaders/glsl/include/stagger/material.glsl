@@ -1,7 +1,11 @@
 #pragma once
-// What a material says about one point, and how that point reflects light.
+// What a material says about one point, and how that point reflects light. A shader that
+// defines LAYERED also gets `Surface.layers`, and cannot write the G-buffer.
 
 #include <stagger/math.glsl>
+#ifdef LAYERED
+#include <stagger/layers.glsl>
+#endif
 
 // In world space, with linear colours.
 struct Surface {
@@ -16,11 +20,18 @@ struct Surface {
     bool unlit;
     vec3 previous_position;  // Last frame's.
     vec3 geometric_normal;  // Before normal mapping. Shadow lookups are biased along it.
+#ifdef LAYERED
+    Layers layers;
+#endif
 };
 
 // White, rough and not moving. Give the mesh's own normal here, and set `normal` to a mapped one afterwards.
 Surface default_surface(vec3 position, vec3 normal) {
+#ifdef LAYERED
+    return Surface(position, normal, vec3(1.0), 1.0, 0.0, 1.0, 1.0, vec3(0.0), false, position, normal, NO_LAYERS);
+#else
     return Surface(position, normal, vec3(1.0), 1.0, 0.0, 1.0, 1.0, vec3(0.0), false, position, normal);
+#endif
 }
 
 // Below this a punctual light's highlight is narrower than a float can follow.
@@ -46,8 +57,31 @@ Surface sanitized(Surface surface, vec3 to_eye) {
     surface.metallic = saturate(surface.metallic);
     surface.roughness = clamp(surface.roughness, MIN_ROUGHNESS, 1.0);
     surface.occlusion = saturate(surface.occlusion);
+#ifdef LAYERED
+    surface.layers = sanitized_layers(surface.layers);
+#endif
     return surface;
 }
+
+#ifdef LAYERED
+// Blending can neither tint nor blur. So it passes the grey of the base colour, less as the surface
+// gets rougher, and what is left of the colour is scattered.
+float clear_share(Surface surface) {
+    float grey = dot(surface.base_color, vec3(1.0 / 3.0));
+    return surface.layers.transmission * (1.0 - surface.roughness * surface.roughness) * grey;
+}
+
+vec3 scattered_color(Surface surface) {
+    return max(surface.base_color - clear_share(surface), 0.0);
+}
+
+// The share of what lies behind a surface that shows through it.
+float transmitted(Surface surface, vec3 to_eye) {
+    surface = sanitized(surface, to_eye);
+    float edge = pow(saturate(1.0 - abs(dot(surface.normal, to_eye))), 5.0);
+    return clear_share(surface) * (1.0 - surface.metallic) * (1.0 - largest(dielectric_fresnel(surface.layers, edge)));
+}
+#endif
 
 // The metallic-roughness BRDF of glTF 2.0, appendix B, times the cosine at the light.
 vec3 reflected(Surface surface, vec3 to_eye, vec3 to_light) {
@@ -64,9 +98,16 @@ vec3 reflected(Surface surface, vec3 to_eye, vec3 to_light) {
 
     float edge = 1.0 - saturate(dot(to_eye, halfway));
     edge *= edge * edge * edge * edge;
-    vec3 dielectric = mix(surface.base_color / PI, vec3(specular), mix(DIELECTRIC_F0, 1.0, edge));
     vec3 metal = specular * mix(surface.base_color, vec3(1.0), edge);
+#ifdef LAYERED
+    vec3 fresnel = dielectric_fresnel(surface.layers, edge);
+    vec3 dielectric = (1.0 - largest(fresnel)) * scattered_color(surface) / PI + fresnel * specular;
+    vec3 under = mix(dielectric, metal, surface.metallic) * (1.0 - largest(sheen_albedo(surface.layers, n_v)));
+    return (under + sheen_lobe(surface.layers, n_l, n_v, n_h)) * n_l;
+#else
+    vec3 dielectric = mix(surface.base_color / PI, vec3(specular), mix(DIELECTRIC_F0, 1.0, edge));
     return mix(dielectric, metal, surface.metallic) * n_l;
+#endif
 }
 
 // The light that leaves a surface under an environment, from that environment blurred around the
@@ -82,6 +123,18 @@ vec3 reflected_environment(Surface surface, vec3 to_eye, vec3 radiance, vec3 irr
     vec4 once = max(f0 * scale_bias.x + scale_bias.y, 0.0);
     vec4 again = (1.0 - scale_bias.x - scale_bias.y) * (f0 + (1.0 - f0) / 21.0);
     vec4 more = once * again / (1.0 - again);
+    vec3 metal = once.rgb * radiance + more.rgb * irradiance;
+#ifdef LAYERED
+    Layers layers = surface.layers;
+    vec3 coat = layers.specular * max(layers.reflectance * scale_bias.x + scale_bias.y, 0.0);
+    vec3 coat_again = (1.0 - scale_bias.x - scale_bias.y) * mix(layers.reflectance, vec3(1.0), 1.0 / 21.0);
+    vec3 coat_more = coat * coat_again / (1.0 - coat_again);
+    vec3 diffuse = scattered_color(surface) * (1.0 - largest(coat + coat_more));
+    vec3 under = mix(coat * radiance + (coat_more + diffuse) * irradiance, metal, surface.metallic);
+    vec3 sheen = sheen_albedo(layers, abs(dot(surface.normal, to_eye)));
+    return under * (1.0 - largest(sheen)) + sheen * irradiance;
+#else
     vec3 dielectric = once.a * radiance + (more.a + surface.base_color * (1.0 - once.a - more.a)) * irradiance;
-    return mix(dielectric, once.rgb * radiance + more.rgb * irradiance, surface.metallic);
+    return mix(dielectric, metal, surface.metallic);
+#endif
 }

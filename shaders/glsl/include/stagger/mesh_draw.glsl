@@ -9,7 +9,7 @@ layout(push_constant) uniform MeshDraw {
     float roughness;
     float normal_scale;
     float occlusion_strength;
-    uint flags;  // Bits 0 to 4: the slots that have a texture.
+    uint flags;  // Bits 0 to 10: the slots that have a texture.
     uint frame;
     uint pose;  // These two count in vec4s.
     uint previous_pose;
@@ -19,5 +19,5 @@ layout(push_constant) uniform MeshDraw {
     uint weights;  // Where the morph weights start in a pose.
 } mesh_draw;
 
-const uint MESH_UNLIT = 32u;
-const uint MESH_BLENDED = 64u;
+const uint MESH_UNLIT = 1u << 16;
+const uint MESH_BLENDED = 1u << 17;

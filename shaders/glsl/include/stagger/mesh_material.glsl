@@ -37,10 +37,21 @@ layout(set = 2, binding = 1) uniform sampler2D metallic_roughness_texture;
 layout(set = 2, binding = 2) uniform sampler2D normal_texture;
 layout(set = 2, binding = 3) uniform sampler2D occlusion_texture;
 layout(set = 2, binding = 4) uniform sampler2D emissive_texture;
+#ifdef LAYERED
+layout(set = 2, binding = 5) uniform sampler2D specular_texture;
+layout(set = 2, binding = 6) uniform sampler2D specular_color_texture;
+layout(set = 2, binding = 7) uniform sampler2D sheen_color_texture;
+layout(set = 2, binding = 8) uniform sampler2D sheen_roughness_texture;
+layout(set = 2, binding = 9) uniform sampler2D transmission_texture;
+layout(set = 2, binding = 10) uniform sampler2D glossiness_texture;
+#endif
 
 // For each slot, two rows that take both UV sets to its coordinates, then their offset.
-layout(set = 2, binding = 5) uniform MeshCoordinates {
-    vec4 rows[15];
+layout(set = 2, binding = 16) uniform MeshCoordinates {
+    vec4 rows[33];
+    vec4 specular;  // These three are the factors of `Layers`.
+    vec4 sheen;
+    float transmission;
 } mesh_coordinates;
 
 bool mesh_has(int slot) {
@@ -52,9 +63,14 @@ vec2 mesh_uv(int slot) {
     return uv + mesh_coordinates.rows[slot * 3 + 2].xy;
 }
 
+// TAA averages several samples of a pixel, so each may be sharper. A mask loses its thin parts in coarse mips.
+float mesh_mip_bias() {
+    return MESH_MASKED || view.jitter != vec2(0.0) ? -1.0 : 0.0;
+}
+
 vec3 mesh_mapped_normal(MeshFragment fragment, float facing) {
     vec2 uv = mesh_uv(2);
-    vec3 mapped = (texture(normal_texture, uv).xyz * 2.0 - 1.0) * vec3(vec2(mesh_draw.normal_scale), 1.0);
+    vec3 mapped = (texture(normal_texture, uv, mesh_mip_bias()).xyz * 2.0 - 1.0) * vec3(vec2(mesh_draw.normal_scale), 1.0);
     vec3 normal = fragment.normal;
     vec3 across = dFdx(mesh_position), down = dFdy(mesh_position);
     vec2 uv_across = dFdx(uv), uv_down = dFdy(uv);
@@ -69,6 +85,21 @@ vec3 mesh_mapped_normal(MeshFragment fragment, float facing) {
     vec3 right = mesh_unit(tangent.xyz - normal * dot(normal, tangent.xyz), vec3(0.0));
     vec3 up = cross(normal, right) * tangent.w * facing;
     return mesh_unit(right * mapped.x + up * mapped.y + normal * mapped.z, normal);
+}
+#endif
+
+#ifdef LAYERED
+vec4 mesh_texel(sampler2D image, int slot) {
+    return mesh_has(slot) ? texture(image, mesh_uv(slot), mesh_mip_bias()) : vec4(1.0);
+}
+
+Layers mesh_layers() {
+    return Layers(
+        mesh_coordinates.specular.rgb * mesh_texel(specular_color_texture, 6).rgb,
+        mesh_coordinates.specular.a * mesh_texel(specular_texture, 5).a,
+        mesh_coordinates.sheen.rgb * mesh_texel(sheen_color_texture, 7).rgb,
+        mesh_coordinates.sheen.a * mesh_texel(sheen_roughness_texture, 8).a,
+        mesh_coordinates.transmission * mesh_texel(transmission_texture, 9).r);
 }
 #endif
 
@@ -88,10 +119,10 @@ void main() {
     surface.unlit = (mesh_draw.flags & MESH_UNLIT) != 0u;
 #ifndef UNTEXTURED
     if (mesh_has(0)) {
-        color *= texture(base_color_texture, mesh_uv(0));
+        color *= texture(base_color_texture, mesh_uv(0), mesh_mip_bias());
     }
     if (mesh_has(1)) {
-        vec4 texel = texture(metallic_roughness_texture, mesh_uv(1));
+        vec4 texel = texture(metallic_roughness_texture, mesh_uv(1), mesh_mip_bias());
         surface.roughness *= texel.g;
         surface.metallic *= texel.b;
     }
@@ -99,11 +130,15 @@ void main() {
         surface.normal = mesh_mapped_normal(fragment, facing);
     }
     if (mesh_has(3)) {
-        surface.occlusion = mix(1.0, texture(occlusion_texture, mesh_uv(3)).r, mesh_draw.occlusion_strength);
+        surface.occlusion = mix(1.0, texture(occlusion_texture, mesh_uv(3), mesh_mip_bias()).r, mesh_draw.occlusion_strength);
     }
     if (mesh_has(4)) {
-        surface.emissive *= texture(emissive_texture, mesh_uv(4)).rgb;
+        surface.emissive *= texture(emissive_texture, mesh_uv(4), mesh_mip_bias()).rgb;
     }
+#endif
+#ifdef LAYERED
+    surface.layers = mesh_layers();
+    surface.roughness = 1.0 - (1.0 - surface.roughness) * mesh_texel(glossiness_texture, 10).a;
 #endif
     surface.base_color = color.rgb;
     surface.alpha = color.a;

@@ -60,6 +60,9 @@ void write_surface(Surface surface) {
     vec3 color = emitted(surface);
     if (!surface.unlit) color += shade(surface);
     out_color = vec4(color, 1.0) * saturate(surface.alpha);
+#ifdef LAYERED
+    out_color.a *= 1.0 - transmitted(surface, to_viewer(surface.position));
+#endif
 }
 
 #endif
