@@ -16,9 +16,9 @@ const THREE_QUARTER: Vec3 = Vec3::new(0.55, 0.42, 0.85);
 /// For a board, such as a chart of test cases, whose face is all there is to see.
 const FRONT: Vec3 = Vec3::new(0.1, 0.16, 1.0);
 /// The most that a board's depth is of its longer side.
-const BOARD_DEPTH: f32 = 0.3;
+const BOARD_DEPTH: f32 = 0.55;
 /// The share of the picture's width or height that the model may fill.
-const FILL: f32 = 0.84;
+const FILL: f32 = 0.88;
 /// A model outside these sizes is scaled, to keep products of lengths within single precision.
 const SAFE_SIZES: RangeInclusive<f32> = 1e-2..=1e4;
 
@@ -72,7 +72,7 @@ impl Framing {
         let place = Affine3A::from_translation(self.center - Vec3::Y * (half.y + gap))
             * Affine3A::from_scale(Vec3::splat(self.radius));
         let matte =
-            MaterialData::default().with_base_color([0.2, 0.215, 0.24, 1.0]).with_metallic(0.0).with_roughness(1.0);
+            MaterialData::default().with_base_color([0.09, 0.1, 0.125, 1.0]).with_metallic(0.0).with_roughness(1.0);
         let (mesh, material) = (meshes.mesh(&MeshData::plane(600.0, 600.0))?, meshes.material(&matte)?);
         Ok(Some(meshes.spawn(&mesh, &material, Placement::new(place).casts_shadow(false))))
     }

@@ -17,14 +17,16 @@ const SUN_LUX: f32 = 2.6;
 const MOST_LUX: f32 = 8.0;
 const MOST_WITH_SHADOWS: usize = 4;
 /// What is left of the sky where the file has lights.
-const DIMMED_SKY: f32 = 0.3;
+const DIMMED_SKY: f32 = 0.6;
+/// Shown in place of the studio's sky, against which a white model would be lost.
+pub const BACKDROP: [f32; 4] = [0.085, 0.095, 0.12, 1.0];
 
 /// A light's place among its model's.
 struct OfModel(usize);
 
 /// Neutral, so that a model shows its own colours.
 pub fn studio_sky() -> Sky {
-    Sky::gradient([0.42, 0.47, 0.56], [0.72, 0.72, 0.72], [0.24, 0.25, 0.27]).sun(TO_SUN, [0.8, 0.76, 0.7])
+    Sky::gradient([0.42, 0.47, 0.56], [0.72, 0.72, 0.72], [0.24, 0.25, 0.27]).sun(TO_SUN, [0.8, 0.76, 0.7]).visible(false)
 }
 
 pub fn light(model: Entity, framing: &Framing, options: &Options, world: &mut World, systems: &mut Systems) {

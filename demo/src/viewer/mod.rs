@@ -79,7 +79,7 @@ impl Viewer {
         let own = self.shown.as_ref().filter(|_| prefer_files_own).and_then(|shown| shown.own_camera(world));
         let (view, eye) = own.unwrap_or_else(|| (orbit.view(), orbit.eye));
         let distance = self.shown.as_ref().map_or(1.0, |shown| shown.framing.shadow_distance(eye));
-        (view, distance)
+        (view.background(lighting::BACKDROP), distance)
     }
 
     fn show(&self, asset: &ModelAsset, assets: &Assets, world: &mut World, systems: &mut Systems) -> Result<Shown> {

@@ -115,7 +115,8 @@ impl<'a> Variant<'a> {
             .clockwise(self.clockwise)
             .depth_clamp(stage == Stage::Shadow)
             .constant(0, has_motion.into())
-            .constant(1, self.masked.into());
+            .constant(1, self.masked.into())
+            .constant(2, (self.topology == Topology::Points).into());
         if stage == Stage::Blended { desc.blend(Blend::Premultiplied).depth(Depth::Test) } else { desc }
     }
 }

@@ -6,6 +6,7 @@ mod materials;
 mod models;
 mod objects;
 mod shaders;
+mod sizes;
 
 use std::sync::{Arc, Mutex};
 

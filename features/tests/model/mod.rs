@@ -7,6 +7,8 @@ mod asset;
 #[cfg(feature = "gltf")]
 mod cost;
 #[cfg(feature = "gltf")]
+mod extensions;
+#[cfg(feature = "gltf")]
 mod files;
 #[cfg(feature = "gltf")]
 mod geometry;

@@ -9,6 +9,7 @@
 #include "mesh_instance.glsl"
 
 layout(constant_id = 0) const bool MOTION = false;
+layout(constant_id = 2) const bool POINTS = false;
 
 layout(set = 1, binding = 0) readonly buffer Instances { Instance instances[]; };
 
@@ -78,6 +79,10 @@ void main() {
 #endif
     vec3 world = vec4(local, 1.0) * transform;
     gl_Position = view.clip_from_world * vec4(world, 1.0);
+    if (POINTS) {
+        // TAA would fade a point that hops between pixels.
+        gl_Position.xy -= view.jitter * gl_Position.w;
+    }
     gl_PointSize = 1.0;
     out_position = world;
     out_previous_position = world;
