@@ -44,7 +44,7 @@ fn the_ground_hides_neither_a_flat_model_nor_one_seen_from_below() {
 }
 
 #[test]
-fn an_empty_scene_shows_the_sky() {
+fn an_empty_scene_shows_the_backdrop() {
     let picture = render(&json!({"asset": {"version": "2.0"}}), "");
     assert!(picture.pixels().iter().all(|pixel| pixel[1] > 60 && pixel[3] == 255));
 }

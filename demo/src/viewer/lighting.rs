@@ -26,7 +26,9 @@ struct OfModel(usize);
 
 /// Neutral, so that a model shows its own colours.
 pub fn studio_sky() -> Sky {
-    Sky::gradient([0.42, 0.47, 0.56], [0.72, 0.72, 0.72], [0.24, 0.25, 0.27]).sun(TO_SUN, [0.8, 0.76, 0.7]).visible(false)
+    Sky::gradient([0.42, 0.47, 0.56], [0.72, 0.72, 0.72], [0.24, 0.25, 0.27])
+        .sun(TO_SUN, [0.8, 0.76, 0.7])
+        .visible(false)
 }
 
 pub fn light(model: Entity, framing: &Framing, options: &Options, world: &mut World, systems: &mut Systems) {

@@ -196,7 +196,12 @@ impl<'a> MaterialBuilder<'a> {
         }
 
         let is_layered = match &shader {
-            Some(shader) => shader.forward.reflect()?.bindings.iter().any(|it| (it.set, it.binding) == (SLOT_SET, CORE_SLOTS as u32)),
+            Some(shader) => shader
+                .forward
+                .reflect()?
+                .bindings
+                .iter()
+                .any(|it| (it.set, it.binding) == (SLOT_SET, CORE_SLOTS as u32)),
             None => layers::are_needed(data, slots),
         };
         let is_masked = matches!(data.alpha_mode, AlphaMode::Mask(_));

@@ -196,7 +196,19 @@ pub enum TextureSlot {
 
 impl TextureSlot {
     /// Every slot, in the order of `slot as usize`.
-    pub const ALL: &[Self] = &[Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive, Self::Specular, Self::SpecularColor, Self::SheenColor, Self::SheenRoughness, Self::Transmission, Self::Glossiness];
+    pub const ALL: &[Self] = &[
+        Self::BaseColor,
+        Self::MetallicRoughness,
+        Self::Normal,
+        Self::Occlusion,
+        Self::Emissive,
+        Self::Specular,
+        Self::SpecularColor,
+        Self::SheenColor,
+        Self::SheenRoughness,
+        Self::Transmission,
+        Self::Glossiness,
+    ];
 
     /// How an image in this slot is encoded. One image may serve slots of both kinds.
     pub fn color_space(self) -> ColorSpace {

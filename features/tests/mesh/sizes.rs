@@ -1,8 +1,8 @@
 //! Meshes, models and pictures at sizes that take other paths through the code.
 
 use glam::Mat4;
-use stagger_features::post::{PostSettings, ToneMapper};
 use stagger_features::model::{self, AlphaMode, Model, ModelParts, MorphTarget, Node, Primitive, TextureSlot};
+use stagger_features::post::{PostSettings, ToneMapper};
 
 use super::*;
 

@@ -74,7 +74,11 @@ fn references(material: &json::Material, extensions: &Extensions) -> Vec<Referen
 
 /// None for a material that `read` will refuse.
 pub(super) fn texture_indices(material: &json::Material) -> impl Iterator<Item = usize> {
-    Extensions::of(material).map(|all| references(material, &all)).into_iter().flatten().map(|reference| reference.texture)
+    Extensions::of(material)
+        .map(|all| references(material, &all))
+        .into_iter()
+        .flatten()
+        .map(|reference| reference.texture)
 }
 
 /// The file's materials, and after them the default one if a primitive needs it.
