@@ -4,7 +4,6 @@
 //! frame begins, so any that has fallen out of use can be written again at once.
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
 
 use ash::vk::{self, Handle};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,6 +16,8 @@ use crate::pipeline::{MAX_BINDINGS, SetLayout};
 
 const SETS_PER_POOL: u32 = 128;
 const NONE: u32 = u32::MAX;
+/// The `last_used` of a free set. Frames count from one.
+const FREE: u64 = 0;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Descriptor {
@@ -30,9 +31,11 @@ pub(super) struct Descriptor {
 struct Set {
     raw: vk::DescriptorSet,
     layout: vk::DescriptorSetLayout,
-    contents: Box<[Descriptor]>,
     last_used: u64,
-    next_free: u32,
+    /// Where its descriptors start in `contents`.
+    start: u32,
+    /// The set that was wanted after it last time; while it is free, the next free one.
+    next: u32,
 }
 
 #[derive(Default)]
@@ -40,6 +43,9 @@ pub(super) struct DescriptorSets {
     /// The contents to look for next.
     pub wanted: Vec<Descriptor>,
     sets: Vec<Set>,
+    contents: Vec<Descriptor>,
+    /// The set that was last wanted in this frame.
+    latest: Option<u32>,
     by_hash: FxHashMap<u64, u32>,
     /// Per layout, the head of a list of sets that are not in `by_hash`.
     free: FxHashMap<vk::DescriptorSetLayout, u32>,
@@ -53,6 +59,7 @@ pub(super) struct DescriptorSets {
 impl DescriptorSets {
     pub fn begin_frame(&mut self) {
         self.frame += 1;
+        self.latest = None;
     }
 
     pub fn bury(&mut self, core: &Core) {
@@ -60,18 +67,32 @@ impl DescriptorSets {
     }
 
     #[inline]
-    pub fn find_or_write(
-        &mut self,
-        core: &Arc<Core>,
-        layout: &SetLayout,
-        writes: &mut u32,
-    ) -> Result<vk::DescriptorSet> {
+    pub fn find_or_write(&mut self, core: &Core, layout: &SetLayout, writes: &mut u32) -> Result<vk::DescriptorSet> {
+        // A steady frame wants its sets in the order that it did before, so most need no hashing.
+        let guess = self.latest.map_or(NONE, |latest| self.sets[latest as usize].next);
+        let index = if self.holds_wanted(guess, layout) { guess } else { self.look_up(core, layout, writes)? };
+        if let Some(latest) = self.latest.replace(index) {
+            self.sets[latest as usize].next = index;
+        }
+        let set = &mut self.sets[index as usize];
+        set.last_used = self.frame;
+        Ok(set.raw)
+    }
+
+    #[inline]
+    fn holds_wanted(&self, index: u32, layout: &SetLayout) -> bool {
+        self.sets.get(index as usize).is_some_and(|set| {
+            set.layout == layout.raw
+                && set.last_used != FREE
+                && self.contents[set.start as usize..].iter().zip(&self.wanted).all(|(held, wanted)| held == wanted)
+        })
+    }
+
+    fn look_up(&mut self, core: &Core, layout: &SetLayout, writes: &mut u32) -> Result<u32> {
         let mut hash = FxBuildHasher.hash_one((layout.raw, &self.wanted));
         while let Some(&index) = self.by_hash.get(&hash) {
-            let set = &mut self.sets[index as usize];
-            if set.layout == layout.raw && *set.contents == *self.wanted {
-                set.last_used = self.frame;
-                return Ok(set.raw);
+            if self.holds_wanted(index, layout) {
+                return Ok(index);
             }
             hash = hash.wrapping_add(1);
         }
@@ -79,15 +100,14 @@ impl DescriptorSets {
         self.write(core, layout, hash)
     }
 
-    fn write(&mut self, core: &Core, layout: &SetLayout, hash: u64) -> Result<vk::DescriptorSet> {
+    fn write(&mut self, core: &Core, layout: &SetLayout, hash: u64) -> Result<u32> {
         let index = match self.take_free(layout.raw) {
             Some(index) => index,
             None => self.allocate(core, layout)?,
         };
         self.by_hash.insert(hash, index);
-        let set = &mut self.sets[index as usize];
-        set.contents.copy_from_slice(&self.wanted);
-        set.last_used = self.frame;
+        let set = &self.sets[index as usize];
+        self.contents[set.start as usize..][..self.wanted.len()].copy_from_slice(&self.wanted);
 
         let mut buffers = [vk::DescriptorBufferInfo::default(); MAX_BINDINGS];
         let mut images = [vk::DescriptorImageInfo::default(); MAX_BINDINGS];
@@ -116,7 +136,7 @@ impl DescriptorSets {
         }
         // SAFETY: no unfinished frame uses the set, and each resource was checked against its binding.
         unsafe { core.raw.update_descriptor_sets(&writes[..layout.bindings.len()], &[]) };
-        Ok(set.raw)
+        Ok(index)
     }
 
     fn take_free(&mut self, layout: vk::DescriptorSetLayout) -> Option<u32> {
@@ -124,7 +144,7 @@ impl DescriptorSets {
             self.sweep();
         }
         let head = self.free.get_mut(&layout).filter(|head| **head != NONE)?;
-        Some(std::mem::replace(head, self.sets[*head as usize].next_free))
+        Some(std::mem::replace(head, self.sets[*head as usize].next))
     }
 
     /// Frees the sets that neither this frame nor the one before it in this slot has used.
@@ -134,7 +154,7 @@ impl DescriptorSets {
             let set = &mut self.sets[*index as usize];
             let in_use = set.last_used + 1 >= self.frame;
             if !in_use {
-                set.next_free = self.free.insert(set.layout, *index).unwrap_or(NONE);
+                (set.last_used, set.next) = (FREE, self.free.insert(set.layout, *index).unwrap_or(NONE));
             }
             in_use
         });
@@ -173,13 +193,8 @@ impl DescriptorSets {
         // SAFETY: the pool has room, and belongs to this recorder alone.
         let raw = unsafe { core.raw.allocate_descriptor_sets(&info) }?[0];
         self.room = (self.room.0 - 1, self.room.1 - descriptors);
-        self.sets.push(Set {
-            raw,
-            layout: layout.raw,
-            contents: self.wanted.as_slice().into(),
-            last_used: 0,
-            next_free: NONE,
-        });
+        self.sets.push(Set { raw, layout: layout.raw, last_used: FREE, start: self.contents.len() as u32, next: NONE });
+        self.contents.extend_from_slice(&self.wanted);
         // At under half full the table tidies itself in place, so churn never makes it allocate.
         self.by_hash.reserve(self.sets.len() * 2 + 2 - self.by_hash.len());
         Ok(self.sets.len() as u32 - 1)

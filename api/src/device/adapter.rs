@@ -85,6 +85,7 @@ impl Adapter {
         for adapter in adapters {
             let lacks = adapter.lacks();
             if lacks.is_empty() {
+                refusals.iter().for_each(|refusal| tracing::warn!("{refusal}, so {} renders instead", adapter.name));
                 return Ok(adapter);
             }
             refusals.push(format!("{} lacks {}", adapter.name, lacks.join(", ")));

@@ -71,7 +71,11 @@ impl DeviceBuilder {
         let loader = unsafe { ash::Entry::load() }
             .map_err(|error| no_driver(format_args!("the Vulkan loader could not be opened: {error}")));
         let (instance, adapter) = match loader.and_then(|entry| self.open(entry)) {
-            Err(error) if error.kind() == ErrorKind::NoDevice => self.open_swiftshader().ok_or(error)?,
+            Err(error) if error.kind() == ErrorKind::NoDevice => {
+                let opened = self.open_swiftshader().ok_or_else(|| error.clone())?;
+                tracing::warn!("rendering on the CPU with SwiftShader, because {error}");
+                opened
+            }
             other => other?,
         };
         if let Some(missing) = self.extensions.iter().find(|name| !adapter.has_extension(name)) {

@@ -133,6 +133,12 @@ impl Feature for ClothFeature {
         }
         let particles = self.solver.declare(&mut self.bodies, packet, graph)?;
         graph.draws_read(&particles, Access::Vertex, ShaderStages::Vertex);
+        // A texture that a graph has copied from is no longer static.
+        let textures = self.bodies.iter().filter_map(|(_, body)| body.weave.sheet.texture.as_ref());
+        for texture in textures.filter(|texture| !texture.is_static()) {
+            let texture = graph.import_image(texture);
+            graph.draws_read(&texture, Access::Sampled, ShaderStages::Fragment);
+        }
         for request in &mut self.requests {
             if let Some(body) = self.bodies.get(request.cloth) {
                 let bytes = particle_bytes(body.first_particle, body.weave.sheet.particles());

@@ -136,11 +136,14 @@ impl Default for ClothPacket {
 
 impl Packet for ClothPacket {
     fn reset(&mut self) {
-        // Requests first, so that none arrives before its cloth.
-        self.link.requests.drain(&mut self.requests);
-        self.link.objects.drain(&mut self.events);
         self.changes.clear();
         self.colliders.clear();
         (self.time_step, self.gravity, self.wind, self.has_stranger) = (TIME_STEP, GRAVITY, Wind::default(), false);
+    }
+
+    fn extracted(&mut self) {
+        // Requests first, so that none arrives before its cloth.
+        self.link.requests.drain(&mut self.requests);
+        self.link.objects.drain(&mut self.events);
     }
 }

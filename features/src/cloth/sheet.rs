@@ -247,7 +247,7 @@ impl Sheet {
             }
         }
         match &self.texture {
-            Some(image) if !image.is_static() || image.desc().view_type() != vk::ImageViewType::TYPE_2D => {
+            Some(image) if !image.is_concurrent() || image.desc().view_type() != vk::ImageViewType::TYPE_2D => {
                 Err(Error::misuse(format_args!(
                     "the texture `{}` is not a 2D image from `Device::create_texture`",
                     image.name()

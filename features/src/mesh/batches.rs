@@ -96,7 +96,7 @@ pub(super) struct Batches {
     pub spheres: Vec<Vec4>,
     /// The batches that have a pose.
     posed: Vec<usize>,
-    /// The images that passes write and materials read, by id, with their uses.
+    /// The images that the game gave to materials, by id, with their uses. A graph may track any of them.
     pub tracked: BTreeMap<u64, (Image, u32)>,
     /// The levels of all batches together.
     pub levels: usize,

@@ -80,7 +80,7 @@ impl Feature for MeshFeature {
 
     fn passes(&mut self, _: &MeshPacket, graph: &mut Graph, frame: &Frame) -> Result {
         // Whether in view or not, so that the graph keeps its structure.
-        for (image, _) in self.scene.batches.tracked.values() {
+        for (image, _) in self.scene.batches.tracked.values().filter(|(image, _)| !image.is_static()) {
             let image = graph.import_image(image);
             graph.draws_read(&image, Access::Sampled, ShaderStages::Fragment);
             // That leaves out a camera that draws to the image. It may still see its own last picture,

@@ -31,7 +31,7 @@ pub(super) struct Inner {
     pub double_sided: bool,
     pub shader: MaterialShader,
     pub textures: Vec<Texture>,
-    /// Those of the textures that passes write, which the graph has to know of.
+    /// The images that the game gave it, any of which a graph may track.
     pub tracked: Vec<Image>,
     /// How each slot is addressed; `None` if the shader reads no slot.
     pub coordinates: Option<Buffer>,
@@ -182,8 +182,7 @@ impl<'a> MaterialBuilder<'a> {
         self.check()?;
         let Self { shared, data, shader, mut textures, parameters } = self;
         let device = &shared.device;
-        let tracked = textures.iter().map(|texture| &*texture.image).filter(|image| !image.tracking().is_static());
-        let tracked = tracked.cloned().collect();
+        let tracked = textures.iter().map(|texture| Image::clone(&texture.image)).collect();
         let given = textures.iter().filter(|texture| texture.set == SLOT_SET).map(|texture| 1 << texture.binding);
         let given: u32 = given.sum();
         let own = TextureSlot::ALL.iter().filter(|slot| data.texture(**slot).is_some()).map(|slot| 1 << *slot as u32);

@@ -186,3 +186,23 @@ fn a_steady_frame_allocates_nothing() {
         assert_eq!(crate::HEAP.count(frames), 0);
     });
 }
+
+#[test]
+fn a_cloth_spawned_during_extract_keeps_its_transform() {
+    on_each_device(|device| {
+        let mut rig = Rig::new(device);
+        let (collection, spawned) = (rig.collection.clone(), std::sync::Arc::new(std::sync::OnceLock::new()));
+        let cloth = spawned.clone();
+        rig.extract(move |_, packet| {
+            cloth.get_or_init(|| {
+                let cloth = collection.spawn(square().pin_row(0)).unwrap();
+                packet.set_transform(&cloth, at(5.0, 0.0, 0.0));
+                cloth
+            });
+        });
+        rig.try_frame().unwrap();
+        let positions = spawned.get().unwrap().read_positions();
+        rig.try_frame().unwrap();
+        assert!(positions.wait().unwrap()[4].abs_diff_eq(Vec3::X * 5.0, 1e-5));
+    });
+}

@@ -111,6 +111,11 @@ fn a_texture_covers_the_sheet_from_its_top_left(studio: &mut Studio, path: Path)
     assert_color(shot.at(14, 1), [0.0, 0.5, 0.0]);
     assert_color(shot.at(1, 14), [0.0, 0.0, 0.5]);
     assert_color(shot.at(14, 14), [0.0; 3]);
+
+    // Reading the texture back makes it tracked.
+    stagger_framework::read_image::<u8>(studio.stage.renderer.device(), &texture).unwrap();
+    let shot = studio.shoot(path, sun(-Vec3::Z), &[(panel(4.0).texture(&texture), at(0.0, 2.0, 0.0))]);
+    assert_color(shot.at(1, 1), [0.5, 0.0, 0.0]);
 }
 
 /// One test, because compiling the pipelines is most of its time.

@@ -144,6 +144,21 @@ fn triangles_without_normals_are_lit_and_points_and_lines_without_are_not() {
 }
 
 #[test]
+fn a_texture_is_still_drawn_after_it_has_been_read_back() {
+    on_devices(|device, meshes| {
+        let texture =
+            device.create_texture("green", &ImageDesc::new((1, 1), Format::R8G8B8A8_SRGB), &[0, 255, 0, 255]).unwrap();
+        let white = unlit(Vec3::ONE);
+        let material = meshes.build_material(&white).image(TextureSlot::BaseColor, &texture, SamplerDesc::NEAREST);
+        let _object = meshes.spawn(&meshes.mesh(&quad()).unwrap(), &material.build().unwrap(), cell(0));
+        let mut row = Row::new(device, meshes, Path::Forward);
+        assert_cells(&row.still(), &[GREEN]);
+        assert_eq!(stagger_framework::read_image::<u8>(device, &texture).unwrap(), [0, 255, 0, 255]);
+        assert_cells(&row.still(), &[GREEN]);
+    });
+}
+
+#[test]
 fn a_screen_shows_what_an_earlier_camera_drew_in_the_same_frame() {
     on_devices(|device, meshes| {
         let screen = device.create_image("screen", &ImageDesc::new((2, 2), Format::R8G8B8A8_SRGB)).unwrap();

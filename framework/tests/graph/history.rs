@@ -82,15 +82,16 @@ fn views_keep_their_own_history_through_resizes_gaps_and_cuts() {
 fn last_frames_image_keeps_the_scale_that_it_was_drawn_at() {
     let device = one_device();
     let mut runner = runner(&device, 2);
-    let widths = [0.5, 0.25, 1.0].map(|scale| {
+    let widths = [None, Some(0.5), Some(0.25), None].map(|scale| {
+        let desc = scale.map_or(floats(8, 8), |scale| floats(8, 8).with_render_scale(scale));
         let widths = runner.run(|graph| {
-            let mut history = graph.history::<()>("scaled", 0, floats(8, 8).with_render_scale(scale));
+            let mut history = graph.history::<()>("scaled", 0, desc);
             paint(graph, &mut history.current, 1.0);
             Ok([history.previous, history.current].map(|image| image.area().size.width))
         });
         widths.unwrap()
     });
-    assert_eq!(widths[1..], [[4, 2], [2, 8]]);
+    assert_eq!(widths[1..], [[8, 4], [4, 2], [2, 8]]);
 }
 
 #[test]

@@ -76,7 +76,11 @@ impl Graph {
         self.keep::<K, _>(scope.into(), Shape::Image(desc.shape()), create, |graph, object, scale| match object {
             Some(Object::Image(image)) => {
                 let mut handle = graph.import_as(name, image);
-                handle.desc = scale.unwrap_or(desc.render_scale()).map_or(desc, |scale| desc.with_render_scale(scale));
+                handle.desc = match scale {
+                    Some(Some(scale)) => desc.with_render_scale(scale),
+                    Some(None) if desc.render_scale().is_some() => desc.with_render_scale(1.0),
+                    _ => desc,
+                };
                 let resource = &mut graph.declared.resources[handle.id.index as usize];
                 resource.render_scale = handle.desc.render_scale();
                 if scale.is_none() && !resource.written {

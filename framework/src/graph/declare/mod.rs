@@ -16,7 +16,9 @@ mod transfer;
 use std::hash::{BuildHasher, RandomState};
 
 use rustc_hash::FxHashMap;
-use stagger_api::{Device, Error, GpuFrame, PipelineLookup, Readback, Result, Ring, Subresources, SwapchainImage};
+use stagger_api::{
+    Device, Error, GpuFrame, PipelineLookup, Readback, Result, Ring, Subresources, SwapchainImage, TargetFormats,
+};
 
 pub(super) use bindings::VIEW_BINDING;
 pub(super) use closures::{Closures, Stored};
@@ -64,6 +66,8 @@ pub struct Graph {
     /// Resources by the id of their object, so that importing one twice gives one resource.
     imported: FxHashMap<u64, u32>,
     targets: Vec<u32>,
+    /// Those of the raster pass being declared. They are here to keep its builder small enough for registers.
+    pass_targets: TargetFormats,
     /// Resources that the pass being declared needs cleared before it.
     clears_due: Vec<(u32, Subresources, [f32; 4])>,
     readbacks: Vec<Readback>,
@@ -93,6 +97,7 @@ impl Graph {
             ring: Ring::new(device),
             imported: FxHashMap::default(),
             targets: Vec::new(),
+            pass_targets: TargetFormats::default(),
             clears_due: Vec::new(),
             readbacks: Vec::new(),
             histories: Histories::default(),

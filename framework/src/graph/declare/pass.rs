@@ -42,7 +42,6 @@ pub(super) struct OpenPass<'g> {
     pub graph: &'g mut Graph,
     pub kind: PassKind,
     pub shader_stages: vk::PipelineStageFlags2,
-    pub targets: TargetFormats,
     /// Whether every attachment is drawn all over.
     pub covers_attachments: bool,
 }
@@ -51,6 +50,7 @@ impl Graph {
     /// Starts a pass that draws to attachments.
     #[inline]
     pub fn raster(&mut self, name: &str) -> PassBuilder<'_, Raster> {
+        self.pass_targets = TargetFormats::default();
         self.pass(name, PassKind::Raster, ShaderStages::All.flags())
     }
 
@@ -81,8 +81,7 @@ impl Graph {
         }
         let name = self.declared.add_name(name);
         self.push_pass(name, kind);
-        let open =
-            OpenPass { graph: self, kind, shader_stages, targets: TargetFormats::default(), covers_attachments: true };
+        let open = OpenPass { graph: self, kind, shader_stages, covers_attachments: true };
         PassBuilder { open, kind: PhantomData }
     }
 

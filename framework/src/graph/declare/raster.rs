@@ -123,19 +123,19 @@ impl OpenPass<'_> {
         if !self.body().lists.is_empty() {
             return Err(Error::misuse("a pass that draws lists ends with `finish` or `run`"));
         }
-        let pipeline = self.graph.pipelines.raster(desc, &self.targets)?;
+        let pipeline = self.graph.pipelines.raster(desc, &self.graph.pass_targets)?;
         self.body().action = Action::Draw { pipeline: pipeline as u32, vertices, instances };
         self.reflect(pipeline).map(|()| pipeline)
     }
 
     fn color(&mut self, image: &ImageHandle, clear: Option<[f32; 4]>) -> Result {
-        let location = self.targets.color_formats().len() as u8;
+        let location = self.graph.pass_targets.color_formats().len() as u8;
         if location == 8 {
             return Err(Error::misuse("a pass has at most eight colour attachments"));
         }
         let role = Role::Color(location);
         self.attach(image, COLOR, if clear.is_some() { Effect::Clear } else { Effect::Modify }, role)?;
-        self.targets = self.targets.color(image.desc.format());
+        self.graph.pass_targets = self.graph.pass_targets.color(image.desc.format());
         clear.into_iter().for_each(|value| self.clear_attachment(role, value));
         Ok(())
     }
@@ -146,7 +146,7 @@ impl OpenPass<'_> {
         }
         let read_only = effect == Effect::Read;
         self.attach(image, if read_only { DEPTH_TEST } else { DEPTH_TEST | DEPTH_WRITE }, effect, Role::Depth)?;
-        self.targets = self.targets.depth(image.desc.format(), read_only);
+        self.graph.pass_targets = self.graph.pass_targets.depth(image.desc.format(), read_only);
         Ok(())
     }
 
@@ -175,7 +175,7 @@ impl OpenPass<'_> {
 
         let view_mask = if layers > 1 { (1 << layers) - 1 } else { 0 };
         self.node().view_mask = view_mask;
-        self.targets = self.targets.samples(desc.samples()).view_mask(view_mask);
+        self.graph.pass_targets = self.graph.pass_targets.samples(desc.samples()).view_mask(view_mask);
         let area = self.body().area;
         self.body().area =
             if is_first && self.covers_attachments { image.area() } else { area.intersection(image.area()) };
