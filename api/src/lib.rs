@@ -26,6 +26,7 @@ mod swapchain;
 mod sync;
 
 pub use ash::vk::Format;
+#[doc(no_inline)]
 pub use ash::{self, vk};
 pub use commands::{Attachment, Barriers, CommandCounts, CommandList, Commands, Recorder, Recording};
 pub use device::{Adapter, Device, DeviceBuilder, ValidationLog};

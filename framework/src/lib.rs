@@ -47,8 +47,9 @@ pub use resources::Resources;
 pub use stagger_api::{
     Blend, Buffer, BufferSlice, Commands, ComputeDesc, Cull, Depth, Device, Error, ErrorKind, Format, Image, ImageDesc,
     ImageView, LoaderEnvironment, PresentMode, Queue, RasterDesc, Readback, Rect, Result, RingSlice, SamplerDesc,
-    Shader, Size, Swapchain, TargetFormats, VertexLayout, vk,
+    Shader, Size, Swapchain, TargetFormats, VertexLayout,
 };
 pub use view::{FrameView, Target, View};
 pub use visibility::{Bounds, Frustum, Visible};
-pub use {bytemuck, glam, rayon, stagger_api as api};
+#[doc(no_inline)]
+pub use {bytemuck, glam, rayon, stagger_api as api, stagger_api::vk};

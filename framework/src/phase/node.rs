@@ -10,7 +10,8 @@ pub struct SubmitNode {
 }
 
 impl SubmitNode {
-    /// The node's place in its phase: lower keys are drawn first.
+    /// The node's place in its phase: lower keys are drawn first. Only the order of keys is
+    /// promised, unless they come from [`Order::Custom`](crate::Order::Custom).
     #[inline]
     pub fn key(&self) -> u64 {
         self.key

@@ -50,13 +50,13 @@ impl Visible {
     }
 
     /// The mask itself: index `i` is bit `i % 64` of word `i / 64`. Bits past the last object are zero.
-    #[inline]
-    pub fn words(&self) -> &[u64] {
+    #[cfg(test)]
+    pub(super) fn words(&self) -> &[u64] {
         &self.words
     }
 
     /// Empties the mask and keeps its memory.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.words.clear();
     }
 }
