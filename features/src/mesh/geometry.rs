@@ -72,6 +72,7 @@ impl Mesh {
         if data.topology() == Topology::Triangles && data.normals().is_none() {
             return Self::upload(device, &data.clone().with_flat_normals(), number);
         }
+        let deformation = Some(deformation(device, data)?).filter(|entries| !entries.is_empty());
         let vertices = data.positions().len();
         let mut bytes = Vec::with_capacity(vertices * size_of::<Vertex>() + size_of_val(data.indices()));
         (0..vertices).for_each(|index| bytes.extend_from_slice(bytemuck::bytes_of(&vertex(data, index))));
@@ -83,7 +84,6 @@ impl Mesh {
             bytes.extend_from_slice(bytemuck::cast_slice(data.indices()));
             vk::IndexType::UINT32
         };
-        let deformation = Some(deformation(data)).filter(|entries| !entries.is_empty());
         let geometry = Geometry {
             number,
             buffer: device.create_buffer_with("mesh", &bytes)?,
@@ -165,8 +165,21 @@ fn vertex(data: &MeshData, index: usize) -> Vertex {
     }
 }
 
-fn deformation(data: &MeshData) -> Vec<Vec4> {
+fn deformation(device: &Device, data: &MeshData) -> Result<Vec<Vec4>> {
+    let (vertices, targets) = (data.positions().len(), data.morph_targets().len());
+    let count = vertices.saturating_mul(targets * 3 + if data.joints().is_some() { 2 } else { 0 });
+    let bytes = (count as u64).saturating_mul(size_of::<Vec4>() as u64);
+    let refusal = |cause: fmt::Arguments<'_>| {
+        Error::other(format_args!(
+            "a mesh of {vertices} vertices and {targets} morph targets needs {bytes} bytes to deform, {cause}"
+        ))
+    };
+    let most = device.adapter().properties.limits.max_storage_buffer_range;
+    if bytes > most.into() {
+        return Err(refusal(format_args!("over the device's maxStorageBufferRange of {most}")));
+    }
     let mut entries = Vec::new();
+    entries.try_reserve_exact(count).map_err(|_| refusal(format_args!("more than this process can get")))?;
     entries.extend(data.joints().into_iter().flatten().map(|joints| Vec4::from(joints.map(f32::from))));
     entries.extend(data.weights().into_iter().flatten());
     for offsets in data.morph_targets().iter().flat_map(|target| [&target.positions, &target.normals, &target.tangents])
@@ -174,5 +187,5 @@ fn deformation(data: &MeshData) -> Vec<Vec4> {
         let offset = |index| offsets.get(index).unwrap_or(&Vec3::ZERO).extend(0.0);
         entries.extend((0..data.positions().len()).map(offset));
     }
-    entries
+    Ok(entries)
 }

@@ -95,7 +95,7 @@ impl ModelAsset {
             for (primitive, mesh) in model.meshes()[mesh].primitives.iter().zip(&primitives[mesh]) {
                 for copy in 0..node.instances.len().max(1) {
                     let skin = node.skin.filter(|_| mesh.0.joints > 0);
-                    let source = Source { node: index, copy, skin, deforms: mesh.deforms() };
+                    let source = Source { node: index, copy, skin, joints: mesh.0.joints, deforms: mesh.deforms() };
                     let placement = Placement { transform: instance.transform_of(source), ..placement };
                     let object = meshes.spawn(mesh, &materials[primitive.material], placement);
                     if let Some((joints, weights)) = instance.pose_of(source) {
@@ -116,6 +116,8 @@ struct Source {
     /// Which of the node's instances.
     copy: usize,
     skin: Option<usize>,
+    /// How many of the skin's joints the primitive needs.
+    joints: usize,
     deforms: bool,
 }
 
@@ -206,6 +208,7 @@ impl ModelInstance {
 
     fn pose_of(&self, source: Source) -> Option<(&[Mat4], &[f32])> {
         let joints = source.skin.map_or(&[][..], |skin| self.pose.joint_matrices(skin));
+        let joints = joints.get(..source.joints).unwrap_or(joints);
         source.deforms.then(|| (joints, self.pose.morph_weights(source.node)))
     }
 }

@@ -61,6 +61,7 @@ impl fmt::Debug for ImageData {
 
 /// How the colour channels of an image are encoded. Alpha is always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ColorSpace {
     /// Colours, with the sRGB transfer function.
     Srgb,
@@ -70,6 +71,7 @@ pub enum ColorSpace {
 
 /// How neighbouring texels or mip levels are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Filter {
     /// The closest one is taken.
     Nearest,
@@ -79,6 +81,7 @@ pub enum Filter {
 
 /// What a texture coordinate outside 0 to 1 reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Wrap {
     /// The image tiles.
     Repeat,

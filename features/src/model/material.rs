@@ -157,6 +157,7 @@ impl MaterialData {
 
 /// What a material's alpha means.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum AlphaMode {
     /// Alpha is ignored.
     Opaque,
@@ -223,6 +224,7 @@ impl TextureSlot {
 
 /// One of a mesh's two sets of texture coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum UvSet {
     /// Set 0.
     #[default]

@@ -8,6 +8,7 @@ use super::{Bounds, MaterialData, TextureSlot, UvSet};
 
 /// What a mesh's indices list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Topology {
     /// One index each.
     Points,

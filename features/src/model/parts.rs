@@ -151,6 +151,7 @@ impl Camera {
 
 /// The lens of a [`Camera`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Projection {
     /// Distant things are smaller.
     Perspective {
@@ -201,6 +202,7 @@ impl Light {
 
 /// The shape of a [`Light`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum LightKind {
     /// From infinitely far away.
     Directional,

@@ -93,3 +93,13 @@ fn a_point_near_the_corner_of_a_pixel_stays_in_it_under_taa() {
         (0..4).for_each(|_| assert_cells(&row.still(), &[RED]));
     });
 }
+
+#[test]
+fn morph_targets_that_the_device_cannot_bind_are_refused_by_the_name_of_its_limit() {
+    on_devices(|device, meshes| {
+        let most = device.adapter().properties.limits.max_storage_buffer_range;
+        let points = MeshData::indexed(Topology::Points, vec![Vec3::ZERO; 10_000], vec![0]).unwrap();
+        let mesh = (0..=most / 480_000).fold(points, |mesh, _| mesh.with_morph_target(MorphTarget::default()).unwrap());
+        assert!(meshes.mesh(&mesh).unwrap_err().to_string().contains("maxStorageBufferRange"));
+    });
+}

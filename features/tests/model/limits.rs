@@ -99,7 +99,12 @@ pub fn bombs() -> Vec<(Vec<u8>, &'static str)> {
 
     let placed = |asset: Asset| asset.with("/nodes", list(2100, |_| json!({"mesh": 0})));
     let targets = |count, target: Value| list(count, |_| target.clone());
+    let mut rigged = instanced(100_000);
+    rigged.primitive()["attributes"]["JOINTS_0"] = json!(rigged.accessor("VEC4", U16, &[u16::MAX; 12]));
+    rigged.attribute("WEIGHTS_0", "VEC4", &[0.25; 12]);
     let bombs = [
+        (rigged, "the instances, joints and morph weights"),
+        (positions(3_000_000).with(&format!("{PRIMITIVE}/targets"), targets(500, json!({}))), "the meshes"),
         (positions(4_000_000_000), "accessor_elements"),
         (positions(u64::MAX), "accessor_elements"),
         (primitives, "the meshes"),

@@ -10,6 +10,8 @@ use crate::model::{MeshData, MorphTarget, Topology, UvSet};
 
 /// What MikkTSpace and the splitting of vertices hold for each index while they run.
 const TANGENT_SCRATCH_BYTES: u64 = 256;
+/// Uploading lays out three offsets for each vertex of a morph target, whichever the file has.
+const UPLOADED_TARGET_BYTES: usize = 48;
 
 /// Everything that decides a primitive's geometry, with accessors by index. Equal sources are read once.
 #[derive(PartialEq, Eq, Hash)]
@@ -113,7 +115,7 @@ impl<'a> Geometry<'a> {
         self.normals.is_none() && self.topology() == Topology::Triangles
     }
 
-    /// At least what the finished mesh holds.
+    /// At least what the finished mesh holds, and what its morph targets take to upload.
     pub fn bytes(&self) -> u64 {
         let (flat, generated) = (self.needs_flat_normals(), self.generate_tangents.is_some());
         let read = self.positions.count.min(self.index_count()) as u64;
@@ -127,7 +129,8 @@ impl<'a> Geometry<'a> {
             + 16 * usize::from(self.tangents.is_some() || generated)
             + 8 * self.uvs.iter().flatten().count()
             + 16 * usize::from(self.colors.is_some())
-            + 24 * self.influences.len();
+            + 24 * self.influences.len()
+            + UPLOADED_TARGET_BYTES * self.targets.len();
         total([vertices.saturating_mul(vertex_bytes as u64), self.list_length() * 4])
     }
 

@@ -139,16 +139,21 @@ impl<'a> Instancing<'a> {
 struct Cost {
     primitives: u64,
     indices: u64,
-    deformers: u64,
+    pose_bytes: u64,
 }
 
 impl Cost {
     fn of(mesh: &Mesh) -> Self {
+        // Every copy of a primitive has its own pose: as it is given, as it is drawn, and as it was last drawn.
+        const JOINT_BYTES: u64 = 64 + 2 * 48;
+        const WEIGHT_BYTES: u64 = 3 * 4;
         let data = || mesh.primitives.iter().map(|primitive| &primitive.data);
         Self {
             primitives: mesh.primitives.len() as u64,
             indices: total(data().map(|data| data.indices().len() as u64)),
-            deformers: total(data().map(|data| (data.joint_count() + data.morph_targets().len()) as u64)),
+            pose_bytes: total(data().map(|data| {
+                data.joint_count() as u64 * JOINT_BYTES + data.morph_targets().len() as u64 * WEIGHT_BYTES
+            })),
         }
     }
 }
@@ -172,8 +177,9 @@ pub(super) fn read_instances(
     let limits = job.limits;
     within(placed(|cost| cost.primitives), "placed primitives", limits.placed_primitives, "placed_primitives")?;
     within(placed(|cost| cost.indices), "placed indices", limits.placed_indices, "placed_indices")?;
-    let matrices = total(plans.iter().map(|(instancing, cost)| total([instancing.count as u64, cost.deformers])));
-    job.spend(matrices.saturating_mul(MATRIX_BYTES), "the instances, joints and morph weights of the nodes")?;
+    let matrices = total(plans.iter().map(|(instancing, _)| instancing.count as u64));
+    let bytes = total([matrices.saturating_mul(MATRIX_BYTES), placed(|cost| cost.pose_bytes)]);
+    job.spend(bytes, "the instances, joints and morph weights of the nodes")?;
     for (node, (instancing, _)) in parts.nodes.iter_mut().zip(&plans) {
         node.instances = (0..instancing.count).map(|instance| instancing.matrix(instance)).collect();
     }
