@@ -50,7 +50,7 @@ impl Framing {
         let target = options.look_at.map_or(center, |point| point * scale);
         let eye = options.camera.map(|point| point * scale).unwrap_or_else(|| {
             let offsets = points.iter().filter(|_| bounds.is_some()).map(|point| *point * scale - target);
-            let is_board = half.z < BOARD_DEPTH * half.x.max(half.y) && half.z < half.x.min(half.y);
+            let is_board = half.z < BOARD_DEPTH * half.x.max(half.y) && half.z < 1.1 * half.x.min(half.y);
             let back = if is_board { FRONT } else { THREE_QUARTER }.normalize();
             target + back * distance_to_see(offsets, back, slopes).max(radius * 1.1)
         });
