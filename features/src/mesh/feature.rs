@@ -53,11 +53,11 @@ impl Feature for MeshFeature {
         MeshPacket { meshes: self.meshes.clone(), ..MeshPacket::default() }
     }
 
-    fn update(&mut self, packet: &mut MeshPacket, _: &mut Update<'_>) -> Result {
+    fn update(&mut self, packet: &mut MeshPacket, frame: &mut Update<'_>) -> Result {
         if self.meshes.is_none() {
             return Err(Error::misuse("`Meshes::feature` was called before; each renderer needs its own `Meshes`"));
         }
-        let mut outcome = self.scene.update(packet);
+        let mut outcome = self.scene.update(packet, frame.ring());
         for (material, bytes) in packet.parameters.drain(..) {
             match material.0.parameters.as_ref().map(lock).filter(|held| held.len() == bytes.len()) {
                 Some(mut held) => held.copy_from_slice(&packet.bytes[bytes]),
@@ -94,7 +94,7 @@ impl Feature for MeshFeature {
                 }
             }
         }
-        self.instances.declare(graph, self.scene.keys.len(), [&self.scene.due, &self.scene.moves])
+        self.instances.declare(graph, self.scene.keys.len(), self.scene.uploaded)
     }
 
     fn write(&self, _: &MeshPacket, run: &[SubmitNode], draw: &mut Draw<'_, '_>) -> Result {

@@ -1,8 +1,7 @@
 //! The objects' transforms on the GPU, which a compute pass keeps up to date.
 
-use stagger_framework::{Access, Buffer, Error, Graph, Result, ShaderStages};
+use stagger_framework::{Access, Buffer, Error, Graph, Result, RingSlice, ShaderStages};
 
-use super::packet::Move;
 use crate::shaders::{MESH_SCATTER_COMP, mesh_scatter_comp};
 
 /// The size of `Instance` in `mesh_instance.glsl`.
@@ -29,7 +28,8 @@ impl Instances {
     }
 
     /// The pass is there even with no moves, so that the graph keeps its structure and its plan.
-    pub fn declare(&mut self, graph: &mut Graph, objects: usize, moves: [&[Move]; 2]) -> Result {
+    pub fn declare(&mut self, graph: &mut Graph, objects: usize, moves: Option<(RingSlice, usize)>) -> Result {
+        let (records, count) = moves.ok_or_else(|| Error::other("the moves of meshes were not uploaded"))?;
         let needed = objects as u64 * INSTANCE_BYTES;
         if self.buffer.as_ref().is_none_or(|buffer| buffer.size() < needed) {
             let size = (needed + needed / 2).clamp(FEWEST_INSTANCES * INSTANCE_BYTES, BINDABLE_BYTES).max(needed);
@@ -41,11 +41,6 @@ impl Instances {
             graph.transfer("grow mesh instances").copy_buffer(&old, &mut instances);
         }
 
-        let count = moves[0].len() + moves[1].len();
-        let (records, memory) = graph.ring().allocate::<Move>(count.max(1))?;
-        let (first, second) = memory[..count].split_at_mut(moves[0].len());
-        first.copy_from_slice(moves[0]);
-        second.copy_from_slice(moves[1]);
         graph
             .compute("move meshes")
             .bind(mesh_scatter_comp::MOVES, records)

@@ -115,13 +115,15 @@ impl MaterialShader {
         Self { masked: Some([prepass.clone(), shadow.clone()]), ..self }
     }
 
-    fn stock(is_textured: bool, is_layered: bool) -> Self {
+    fn stock(is_textured: bool, is_layered: bool, is_masked: bool) -> Self {
         if is_layered {
             Self::new(&shaders::MESH_FRAG_LAYERED).masked(&shaders::MESH_FRAG_PREPASS, &shaders::MESH_FRAG_SHADOW)
-        } else if is_textured {
+        } else if is_masked {
             Self::new(&shaders::MESH_FRAG)
                 .gbuffer(&shaders::MESH_FRAG_GBUFFER)
                 .masked(&shaders::MESH_FRAG_PREPASS, &shaders::MESH_FRAG_SHADOW)
+        } else if is_textured {
+            Self::new(&shaders::MESH_FRAG_UNMASKED).gbuffer(&shaders::MESH_FRAG_UNMASKED_GBUFFER)
         } else {
             Self::new(&shaders::MESH_FRAG_UNTEXTURED).gbuffer(&shaders::MESH_FRAG_UNTEXTURED_GBUFFER)
         }
@@ -224,7 +226,7 @@ impl<'a> MaterialBuilder<'a> {
             alpha_mode: if is_layered && data.transmission > 0.0 { AlphaMode::Blend } else { data.alpha_mode },
             is_masked,
             double_sided: data.double_sided,
-            shader: shader.unwrap_or_else(|| MaterialShader::stock(is_textured, is_layered)),
+            shader: shader.unwrap_or_else(|| MaterialShader::stock(is_textured, is_layered, is_masked)),
             textures,
             tracked,
             coordinates: is_textured.then(|| device.create_buffer_with("texture transforms", &rows)).transpose()?,

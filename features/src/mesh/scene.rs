@@ -1,9 +1,11 @@
 //! The retained objects, in flat arrays by index, and the moves that the GPU has yet to get.
 
 use std::mem;
+use std::slice::IterMut;
 
 use glam::{Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
-use stagger_framework::{Bounds, ObjectEvent, ObjectId, Result};
+use stagger_framework::api::Ring;
+use stagger_framework::{Bounds, ObjectEvent, ObjectId, Result, RingSlice};
 
 use super::batches::{Batches, Key};
 use super::object::{Change, Spawn};
@@ -28,15 +30,17 @@ pub(super) struct Scene {
     pub bounds: Bounds,
     pub batches: Batches,
     /// The transforms of new objects, and moves from frames that were not submitted.
-    pub due: Vec<Move>,
+    due: Vec<Move>,
     /// The packet's own list, held until the frame ends.
-    pub moves: Vec<Move>,
+    moves: Vec<Move>,
+    /// Both lists in this frame's memory, and their length.
+    pub uploaded: Option<(RingSlice, usize)>,
     updates: u32,
 }
 
 impl Scene {
     /// Applies every change, whichever fails.
-    pub fn update(&mut self, packet: &mut MeshPacket) -> Result {
+    pub fn update(&mut self, packet: &mut MeshPacket, ring: Option<&mut Ring>) -> Result {
         let mut outcome = Ok(());
         for event in packet.events.drain(..) {
             match event {
@@ -55,10 +59,15 @@ impl Scene {
             1
         });
         let (mut moves, mut due) = (mem::take(&mut packet.moves), mem::take(&mut self.due));
-        self.apply(&mut moves);
-        self.apply(&mut due);
+        let count = moves.len() + due.len();
+        let memory = ring.map(|ring| ring.allocate::<Move>(count.max(1))).transpose();
+        let (memory, failure) = memory.map_or_else(|error| (None, Err(error)), |memory| (memory, Ok(())));
+        self.uploaded = memory.as_ref().map(|(slice, _)| (*slice, count));
+        let mut copies = memory.map(|(_, copies)| copies).unwrap_or_default().iter_mut();
+        self.apply(&mut moves, &mut copies);
+        self.apply(&mut due, &mut copies);
         (self.moves, self.due) = (moves, due);
-        outcome
+        outcome.and(failure)
     }
 
     /// Returns the packet's list, to be used again.
@@ -78,17 +87,21 @@ impl Scene {
         mem::take(&mut self.moves)
     }
 
-    /// Goes from the last move to the first, and voids each that is stale or replaced.
-    fn apply(&mut self, moves: &mut [Move]) {
+    /// Goes from the last move to the first, and voids each that is stale or replaced. They are
+    /// copied for the GPU in the same loop, whose arithmetic hides the wait for memory.
+    fn apply(&mut self, moves: &mut [Move], copies: &mut IterMut<'_, Move>) {
         let (slots, keys, now) = (&mut self.slots[..], &mut self.keys[..], self.updates);
         for record in moves.iter_mut().rev() {
             let index = record.index as usize;
             match slots.get_mut(index) {
                 Some(slot) if slot.generation == record.generation && slot.moved != now => slot.moved = now,
-                _ => {
-                    record.index = Move::VOID;
-                    continue;
-                }
+                _ => record.index = Move::VOID,
+            }
+            if let Some(copy) = copies.next() {
+                *copy = *record;
+            }
+            if record.index == Move::VOID {
+                continue;
             }
             let (key, transform) = (keys[index], record.rows.map(Vec4::from));
             let (center, radius, mut is_mirrored) = place(transform, self.batches.spheres[key.batch()]);

@@ -2,13 +2,14 @@
 
 use std::ops::Deref;
 
-use stagger_api::{Error, Result, Size};
+use stagger_api::{Error, Result, Ring, Size};
 
 use crate::{Frame, FrameView, Resources, View};
 
 /// The [`Frame`], while features can still add views to it and change its resources.
 pub struct Update<'a> {
     pub(crate) frame: &'a mut Frame,
+    pub(crate) ring: Option<&'a mut Ring>,
 }
 
 impl Update<'_> {
@@ -30,6 +31,12 @@ impl Update<'_> {
     /// The views so far, to jitter or to take phases from.
     pub fn views_mut(&mut self) -> &mut [FrameView] {
         &mut self.frame.views
+    }
+
+    /// Memory for data that only this frame reads, so that changes can be uploaded as they are
+    /// applied. It is `None` in a frame that has already failed.
+    pub fn ring(&mut self) -> Option<&mut Ring> {
+        self.ring.as_deref_mut()
     }
 
     /// The render resources, to change.

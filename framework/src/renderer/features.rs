@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::time::{Duration, Instant};
 
-use stagger_api::{Device, Error, GpuFrame, Result};
+use stagger_api::{Device, Error, GpuFrame, Result, Ring};
 
 use super::FrameStats;
 use super::jobs::Jobs;
@@ -62,11 +62,12 @@ impl Features {
     }
 
     /// Every feature updates, whichever fails, so that none loses its packet's changes.
-    pub fn update(&mut self, packets: &mut [Box<AnyPacket>], frame: &mut Frame) -> Result {
+    pub fn update(&mut self, packets: &mut [Box<AnyPacket>], frame: &mut Frame, mut ring: Option<&mut Ring>) -> Result {
         let mut outcome = Ok(());
         for (slot, packet) in self.slots.iter_mut().zip(packets) {
             let _span = tracing::info_span!("update", feature = frame.registry.feature_name(slot.index)).entered();
-            let updated = guard(|| slot.feature.update(&mut **packet, &mut Update { frame }));
+            let updated =
+                guard(|| slot.feature.update(&mut **packet, &mut Update { frame, ring: ring.as_deref_mut() }));
             outcome = outcome.and(updated.map_err(|error| in_job(&frame.registry, slot.index, "update", error)));
         }
         outcome

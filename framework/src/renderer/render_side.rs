@@ -82,7 +82,8 @@ impl RenderSide {
         // Before the features update, since they ask what a camera runs, and again for the views that they add.
         frame.views.iter_mut().for_each(|view| view.keep_phases(mod_phases));
         stats.wait_time = lap(&mut clock);
-        opened.and(features.update(&mut packet.packets, frame))?;
+        let ring = (opened.is_ok() && !packet.update_only).then(|| runner.graph.ring());
+        opened.and(features.update(&mut packet.packets, frame, ring))?;
         if packet.update_only {
             return Ok(());
         }
