@@ -3,7 +3,7 @@
 use clap::value_parser;
 use stagger_bench::{Bench, Figures, Game};
 use stagger_features::light::{Light, Lights};
-use stagger_features::mesh::{MeshObject, Meshes};
+use stagger_features::mesh::{MeshObject, MeshPacket, Meshes};
 use stagger_features::model::{MaterialData, MeshData};
 use stagger_features::post::{PostSettings, ToneMapper};
 use stagger_features::standard::{self, Path, Settings};
@@ -27,6 +27,9 @@ pub struct Options {
     /// Give each cube a mesh of its own, so that none can be instanced
     #[arg(long)]
     pub unique: bool,
+    /// Keep and send full matrices, instead of rotations and translations
+    #[arg(long)]
+    pub matrices: bool,
     /// Worker threads; 0 is one for each core
     #[arg(long, default_value_t = 0, value_parser = value_parser!(u32).range(..=256))]
     pub threads: u32,
@@ -40,18 +43,39 @@ fn share(text: &str) -> Result<f64, &'static str> {
 pub struct World {
     pub scene: Scene,
     objects: Vec<MeshObject>,
-    transforms: Vec<Affine3A>,
+    poses: Vec<(Quat, Vec3)>,
+    /// Empty unless the game keeps matrices.
+    matrices: Vec<Affine3A>,
 }
 
-fn transform(scene: &Scene, object: usize, frame: u32) -> Affine3A {
+fn pose(scene: &Scene, object: usize, frame: u32) -> (Quat, Vec3) {
     let pose = scene.pose(object, frame);
-    Affine3A::from_rotation_translation(Quat::from_array(pose.rotation), pose.translation.into())
+    (Quat::from_array(pose.rotation), pose.translation.into())
+}
+
+fn matrix((rotation, translation): (Quat, Vec3)) -> Affine3A {
+    Affine3A::from_rotation_translation(rotation, translation)
 }
 
 impl World {
     pub fn step(&mut self, frame: u32) {
         for &object in self.scene.moving() {
-            self.transforms[object] = transform(&self.scene, object, frame);
+            let pose = pose(&self.scene, object, frame);
+            match self.matrices.get_mut(object) {
+                Some(held) => *held = matrix(pose),
+                None => self.poses[object] = pose,
+            }
+        }
+    }
+
+    fn extract(&self, packet: &mut MeshPacket) {
+        let (moving, objects) = (self.scene.moving().iter(), &self.objects);
+        if self.matrices.is_empty() {
+            moving.for_each(|&object| {
+                packet.set_rotation_translation(&objects[object], self.poses[object].0, self.poses[object].1)
+            });
+        } else {
+            moving.for_each(|&object| packet.set_transform(&objects[object], self.matrices[object]));
         }
     }
 }
@@ -86,19 +110,18 @@ pub fn build(device: &Device, options: &Options, serial: bool) -> Result<(Render
     let materials = (0..scene::MATERIALS).map(material).collect::<Result<Vec<_>>>()?;
     let data = MeshData::cube(scene::CUBE_SIZE);
     let shared = meshes.mesh(&data)?;
-    let transforms: Vec<_> = (0..scene.objects()).map(|object| transform(&scene, object, 0)).collect();
+    let poses: Vec<_> = (0..scene.objects()).map(|object| pose(&scene, object, 0)).collect();
+    let matrices = if options.matrices { poses.iter().copied().map(matrix).collect() } else { Vec::new() };
     let mut objects = Vec::with_capacity(scene.objects());
-    for (object, transform) in transforms.iter().enumerate() {
+    for (object, pose) in poses.iter().enumerate() {
         let own = options.unique.then(|| meshes.mesh(&data)).transpose()?;
-        objects.push(meshes.spawn(own.as_ref().unwrap_or(&shared), &materials[scene.material(object)], *transform));
+        objects.push(meshes.spawn(own.as_ref().unwrap_or(&shared), &materials[scene.material(object)], matrix(*pose)));
     }
     let renderer = forward(device)
         .threads(options.threads as usize)
         .serial(serial)
         .feature(meshes.feature(), |world: &World, packet| {
-            for &object in world.scene.moving() {
-                packet.set_transform(&world.objects[object], world.transforms[object]);
-            }
+            world.extract(packet);
             Ok(())
         })
         .feature(Lights::new(), |_, packet| {
@@ -106,7 +129,7 @@ pub fn build(device: &Device, options: &Options, serial: bool) -> Result<(Render
             Ok(())
         })
         .build()?;
-    Ok((renderer, World { scene, objects, transforms }))
+    Ok((renderer, World { scene, objects, poses, matrices }))
 }
 
 pub fn run(bench: &Bench, options: &Options) -> Result<Figures> {
@@ -115,7 +138,7 @@ pub fn run(bench: &Bench, options: &Options) -> Result<Figures> {
     let (renderer, world) = build(&device, options, false)?;
     let targets = targets(&device, &world.scene)?;
     // The game's own scene and transforms. The handles count as Stagger's.
-    let game_bytes = size_of_val(world.transforms.as_slice()) + world.scene.bytes();
+    let game_bytes = size_of_val(world.poses.as_slice()) + size_of_val(world.matrices.as_slice()) + world.scene.bytes();
     let mut game = Game::new(renderer, world, |world: &mut World, views: &mut Vec<View>, frame| {
         world.step(frame);
         views.extend(cameras(&world.scene, &targets, frame));
@@ -139,7 +162,7 @@ mod tests {
     #[test]
     fn the_cubes_that_the_scene_sees_are_culled_batched_and_drawn_where_they_have_moved() {
         let device = TestDevice::new(Driver::SwiftShader);
-        let options = Options { objects: 400, moving: 1.0, views: 1, unique: false, threads: 1 };
+        let options = Options { objects: 400, moving: 1.0, views: 1, unique: false, matrices: false, threads: 1 };
         let (mut renderer, mut world) = build(&device, &options, true).unwrap();
         let targets = targets(&device, &world.scene).unwrap();
         let views: Vec<_> = cameras(&world.scene, &targets, 0).collect();
@@ -154,5 +177,13 @@ mod tests {
         assert!((scene::MATERIALS..scene::MATERIALS + 4).contains(&draws), "{draws}");
         let changed = pictures[0].iter().zip(&pictures[1]).filter(|(before, after)| before != after).count();
         assert!(changed > pictures[0].len() / 10, "{changed}");
+
+        let (mut renderer, mut world) = build(&device, &Options { matrices: true, ..options }, true).unwrap();
+        world.step(40);
+        renderer.render(&world, &views).unwrap();
+        let by_matrix = read_image::<[u8; 4]>(&device, &targets[0]).unwrap();
+        let differing =
+            pictures[1].iter().zip(&by_matrix).filter(|(a, b)| (0..3).any(|c| a[c].abs_diff(b[c]) > 1)).count();
+        assert!(differing < 50, "only rounding at edges sets the two forms apart, not {differing} pixels");
     }
 }

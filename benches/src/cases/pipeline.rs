@@ -9,7 +9,7 @@ use stagger_framework::{Image, Renderer, Result, View};
 use super::frame::{self, Options, World};
 
 /// One worker, so that the two cores go to the game thread and the render thread.
-const SCENE: Options = Options { objects: 500_000, moving: 0.01, views: 4, unique: false, threads: 1 };
+const SCENE: Options = Options { objects: 500_000, moving: 0.01, views: 4, unique: false, matrices: false, threads: 1 };
 const ROUNDS: usize = 5;
 
 struct Loop<'a> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
-use stagger_framework::{FrameView, Phase, Prepare, Result, RingSlice};
+use stagger_framework::{FrameView, Phase, Prepare, Result, RingSlice, Visible};
 
 use super::batches::{Batch, Key};
 use super::draw::{Stage, sort_state};
@@ -111,36 +111,23 @@ impl Buckets {
         // A shadow takes the finest level that any camera would, or a mesh would shade itself.
         let own = [Lens::new(view)];
         let lenses = if view.is_camera() || self.lenses.is_empty() { &own[..] } else { &self.lenses };
-        let (keys, counts, solid, mut length) = (&scene.keys[..], &mut self.counts[..], &mut self.solid[..], 0);
-        visible.for_each(|index| {
-            let mut key = keys[index as usize];
-            if key.has(Key::HAS_LEVELS | Key::BLENDS | Key::DEFORMS) {
-                let center = scene.bounds.center(index as usize);
-                if key.has(Key::DEFORMS) {
-                    self.posed.push(key);
-                }
-                if key.has(Key::HAS_LEVELS) {
-                    let radius = scene.bounds.radius(index as usize);
-                    let share = lenses.iter().map(|lens| lens.share(center, radius)).fold(0.0, f32::max);
-                    let coarser = &scene.batches.get(key).mesh.0.levels[1..];
-                    key = key.at_level(coarser.iter().take_while(|(_, below)| share < *below).count());
-                }
-                if key.has(Key::BLENDS) {
-                    if let Some(nodes) = &mut blended {
-                        nodes.submit_tagged(index, key.level() as u16, view.depth_of(center), 0);
-                    }
-                    return;
-                }
+        let mut refine = |index: u32, mut key: Key| {
+            let center = scene.bounds.center(index as usize);
+            if key.has(Key::DEFORMS) {
+                self.posed.push(key);
             }
-            let count = &mut counts[key.bucket()];
-            if *count == 0 {
-                self.buckets.push(Bucket { key, instances: 0..0 });
+            if key.has(Key::HAS_LEVELS) {
+                let radius = scene.bounds.radius(index as usize);
+                let share = lenses.iter().map(|lens| lens.share(center, radius)).fold(0.0, f32::max);
+                let coarser = &scene.batches.get(key).mesh.0.levels[1..];
+                key = key.at_level(coarser.iter().take_while(|(_, below)| share < *below).count());
             }
-            *count += 1;
-            solid[length] = [index, key.bucket() as u32];
-            length += 1;
-        });
-        length
+            if let Some(nodes) = blended.as_mut().filter(|_| key.has(Key::BLENDS)) {
+                nodes.submit_tagged(index, key.level() as u16, view.depth_of(center), 0);
+            }
+            key
+        };
+        tally(visible, &scene.keys, &mut refine, (&mut self.counts, &mut self.solid), &mut self.buckets)
     }
 
     /// Lays out the buckets from `first` in the index list from `start`, and returns where they end.
@@ -168,6 +155,41 @@ impl Buckets {
         list.submit::<Opaque>(Stage::Forward, |batch| !fills(batch));
         list.submit::<Shadow>(Stage::Shadow, |batch| batch.casts_shadow);
     }
+}
+
+/// The loop over every visible object, kept apart from `refine` so that it stays in registers.
+#[inline(never)]
+fn tally(
+    visible: &Visible,
+    keys: &[Key],
+    refine: &mut impl FnMut(u32, Key) -> Key,
+    (counts, solid): (&mut [u32], &mut [[u32; 2]]),
+    buckets: &mut Vec<Bucket>,
+) -> usize {
+    let mut length = 0;
+    visible.for_each(|index| {
+        let mut key = keys[index as usize];
+        if key.has(Key::HAS_LEVELS | Key::BLENDS | Key::DEFORMS) {
+            key = aside(|| refine(index, key));
+            if key.has(Key::BLENDS) {
+                return;
+            }
+        }
+        let count = &mut counts[key.bucket()];
+        *count += 1;
+        if *count == 1 {
+            aside(|| buckets.push(Bucket { key, instances: 0..0 }));
+        }
+        solid[length] = [index, key.bucket() as u32];
+        length += 1;
+    });
+    length
+}
+
+#[cold]
+#[inline(never)]
+fn aside<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// One view's buckets, on their way to its phases.

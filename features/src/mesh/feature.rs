@@ -123,7 +123,7 @@ impl Feature for MeshFeature {
 
     fn finish(&mut self, submitted: bool) {
         let moves = self.scene.finish(self.instances.finish(submitted));
-        if let Some(meshes) = self.meshes.as_ref().filter(|_| moves.capacity() > 0) {
+        if let Some(meshes) = self.meshes.as_ref().filter(|_| moves.has_memory()) {
             lock(&meshes.0.spare_moves).push(moves);
         }
     }

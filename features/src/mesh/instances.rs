@@ -1,7 +1,8 @@
 //! The objects' transforms on the GPU, which a compute pass keeps up to date.
 
-use stagger_framework::{Access, Buffer, Error, Graph, Result, RingSlice, ShaderStages};
+use stagger_framework::{Access, Buffer, Error, Graph, Result, ShaderStages};
 
+use super::scene::Uploaded;
 use crate::shaders::{MESH_SCATTER_COMP, mesh_scatter_comp};
 
 /// The size of `Instance` in `mesh_instance.glsl`.
@@ -28,8 +29,10 @@ impl Instances {
     }
 
     /// The pass is there even with no moves, so that the graph keeps its structure and its plan.
-    pub fn declare(&mut self, graph: &mut Graph, objects: usize, moves: Option<(RingSlice, usize)>) -> Result {
-        let (records, count) = moves.ok_or_else(|| Error::other("the moves of meshes were not uploaded"))?;
+    pub fn declare(&mut self, graph: &mut Graph, objects: usize, moves: [Option<Uploaded>; 3]) -> Result {
+        let [Some(general), Some(rigid), Some(due)] = moves else {
+            return Err(Error::other("the moves of meshes were not uploaded"));
+        };
         let needed = objects as u64 * INSTANCE_BYTES;
         if self.buffer.as_ref().is_none_or(|buffer| buffer.size() < needed) {
             let size = (needed + needed / 2).clamp(FEWEST_INSTANCES * INSTANCE_BYTES, BINDABLE_BYTES).max(needed);
@@ -43,10 +46,12 @@ impl Instances {
 
         graph
             .compute("move meshes")
-            .bind(mesh_scatter_comp::MOVES, records)
+            .bind(mesh_scatter_comp::GENERAL_MOVES, general.0)
+            .bind(mesh_scatter_comp::RIGID_MOVES, rigid.0)
+            .bind(mesh_scatter_comp::DUE_MOVES, due.0)
             .write(mesh_scatter_comp::INSTANCES, &mut instances)
-            .push(&[count as u32, self.frame])
-            .dispatch_threads(&MESH_SCATTER_COMP, [count as u32, 1, 1]);
+            .push(&[general.1, rigid.1, due.1, self.frame])
+            .dispatch_threads(&MESH_SCATTER_COMP, [general.1.max(rigid.1).max(due.1), 1, 1]);
         graph.draws_read(&instances, Access::Storage, ShaderStages::Vertex);
         self.is_declared = true;
         Ok(())

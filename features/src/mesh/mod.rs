@@ -32,6 +32,7 @@ mod layers;
 mod loading;
 mod material;
 mod models;
+mod moves;
 mod object;
 mod packet;
 mod pose;
@@ -54,8 +55,8 @@ pub use models::{ModelAsset, ModelInstance};
 pub use object::{MeshObject, Placement};
 pub use packet::MeshPacket;
 
+use self::moves::Moves;
 use self::object::{Change, Spawn};
-use self::packet::Move;
 use self::textures::Textures;
 use crate::model::{MaterialData, MeshData};
 
@@ -70,7 +71,7 @@ struct Shared {
     objects: Objects<Change>,
     textures: Textures,
     /// Lists of moves that the feature is done with, for packets to fill again.
-    spare_moves: Mutex<Vec<Vec<Move>>>,
+    spare_moves: Mutex<Vec<Moves>>,
     has_feature: AtomicBool,
     /// Meshes and materials are numbered to be sorted by.
     mesh_count: AtomicU32,

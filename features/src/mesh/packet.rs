@@ -2,31 +2,13 @@
 
 use std::ops::Range;
 
-use bytemuck::{NoUninit, Pod, Zeroable};
-use glam::{Affine3A, Mat4};
+use bytemuck::NoUninit;
+use glam::{Affine3A, Mat4, Quat, Vec3};
 use stagger_framework::{ObjectEvent, ObjectId, Packet};
 
+use super::moves::{Move, Moves, Rigid, push, rows_of};
 use super::object::Change;
-use super::{Material, MeshObject, Meshes, lock, rows};
-
-/// A new transform, as `mesh_scatter.comp` reads it.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Move {
-    pub index: u32,
-    pub generation: u32,
-    pub rows: [[f32; 4]; 3],
-}
-
-impl Move {
-    /// The index of a move that a later one has replaced, or whose object is gone.
-    pub const VOID: u32 = u32::MAX;
-
-    #[inline]
-    pub fn new(id: ObjectId, transform: Affine3A) -> Self {
-        Self { index: id.index() as u32, generation: id.generation(), rows: rows(transform).map(Into::into) }
-    }
-}
+use super::{Material, MeshObject, Meshes, lock};
 
 /// A frame's changes to the objects of one [`Meshes`]. Whatever is not set keeps its value, and
 /// what is set twice takes the last.
@@ -34,7 +16,7 @@ impl Move {
 pub struct MeshPacket {
     pub(super) meshes: Option<Meshes>,
     pub(super) events: Vec<ObjectEvent<Change>>,
-    pub(super) moves: Vec<Move>,
+    pub(super) moves: Moves,
     /// With their parts of `joints` and `weights`.
     pub(super) poses: Vec<(ObjectId, Range<usize>, Range<usize>)>,
     pub(super) joints: Vec<Mat4>,
@@ -53,15 +35,19 @@ impl MeshPacket {
     /// Moves an object. A transform that is not finite hides it until it gets one that is.
     #[inline]
     pub fn set_transform(&mut self, object: &MeshObject, transform: Affine3A) {
-        if self.moves.len() == self.moves.capacity() {
-            self.grow();
-        }
-        self.moves.push(Move::new(object.0.id(), transform));
+        push(&mut self.moves.general, Move::new(object.0.id(), rows_of(transform)));
+    }
+
+    /// Moves an object that is not scaled, such as a physics body, for about two thirds of the cost of
+    /// [`MeshPacket::set_transform`]. If one packet gives an object both, that one wins.
+    #[inline]
+    pub fn set_rotation_translation(&mut self, object: &MeshObject, rotation: Quat, translation: Vec3) {
+        push(&mut self.moves.rigid, Move::new(object.0.id(), Rigid::new(rotation, translation)));
     }
 
     /// How many times [`MeshPacket::set_transform`] has been called, to check a game's change detection.
     pub fn transform_count(&self) -> usize {
-        self.moves.len()
+        self.moves.general.len() + self.moves.rigid.len()
     }
 
     /// Deforms an object: first by a weight for each morph target, then by a matrix for each joint,
@@ -76,20 +62,15 @@ impl MeshPacket {
     pub fn set_parameters<T: NoUninit>(&mut self, material: &Material, value: &T) {
         self.parameters.push((material.clone(), append(&mut self.bytes, bytemuck::bytes_of(value))));
     }
-
-    /// Moves are most of an object's memory, so their list grows by less than the usual double.
-    #[cold]
-    fn grow(&mut self) {
-        self.moves.reserve_exact(self.moves.len() / 4 + 256);
-    }
 }
 
 impl Packet for MeshPacket {
     fn reset(&mut self) {
-        if let Some(meshes) = self.meshes.as_ref().filter(|_| self.moves.capacity() == 0) {
+        if let Some(meshes) = self.meshes.as_ref().filter(|_| !self.moves.has_memory()) {
             self.moves = lock(&meshes.0.spare_moves).pop().unwrap_or_default();
         }
-        self.moves.clear();
+        self.moves.general.clear();
+        self.moves.rigid.clear();
         self.poses.clear();
         self.joints.clear();
         self.weights.clear();

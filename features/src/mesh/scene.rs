@@ -1,15 +1,14 @@
 //! The retained objects, in flat arrays by index, and the moves that the GPU has yet to get.
 
 use std::mem;
-use std::slice::IterMut;
 
-use glam::{Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{Mat4, Vec3};
 use stagger_framework::api::Ring;
 use stagger_framework::{Bounds, ObjectEvent, ObjectId, Result, RingSlice};
 
 use super::batches::{Batches, Key};
+use super::moves::{Move, Moves, Rows, Transform, VOID, rows_of};
 use super::object::{Change, Spawn};
-use super::packet::Move;
 use super::{MeshPacket, lengthen};
 
 /// A list of moves that are due keeps room for this many when it is emptied.
@@ -23,6 +22,9 @@ struct Slot {
     moved: u32,
 }
 
+/// A list of moves, and its length.
+pub(super) type Uploaded = (RingSlice, u32);
+
 #[derive(Default)]
 pub(super) struct Scene {
     slots: Vec<Slot>,
@@ -30,17 +32,17 @@ pub(super) struct Scene {
     pub bounds: Bounds,
     pub batches: Batches,
     /// The transforms of new objects, and moves from frames that were not submitted.
-    due: Vec<Move>,
-    /// The packet's own list, held until the frame ends.
-    moves: Vec<Move>,
-    /// Both lists in this frame's memory, and their length.
-    pub uploaded: Option<(RingSlice, usize)>,
+    due: Vec<Move<Rows>>,
+    /// The packet's own lists, held until the frame ends.
+    moves: Moves,
+    /// The packet's general moves, its rigid ones and those that were due, in this frame's memory.
+    pub uploaded: [Option<Uploaded>; 3],
     updates: u32,
 }
 
 impl Scene {
     /// Applies every change, whichever fails.
-    pub fn update(&mut self, packet: &mut MeshPacket, ring: Option<&mut Ring>) -> Result {
+    pub fn update(&mut self, packet: &mut MeshPacket, mut ring: Option<&mut Ring>) -> Result {
         let mut outcome = Ok(());
         for event in packet.events.drain(..) {
             match event {
@@ -59,25 +61,30 @@ impl Scene {
             1
         });
         let (mut moves, mut due) = (mem::take(&mut packet.moves), mem::take(&mut self.due));
-        let count = moves.len() + due.len();
-        let memory = ring.map(|ring| ring.allocate::<Move>(count.max(1))).transpose();
-        let (memory, failure) = memory.map_or_else(|error| (None, Err(error)), |memory| (memory, Ok(())));
-        self.uploaded = memory.as_ref().map(|(slice, _)| (*slice, count));
-        let mut copies = memory.map(|(_, copies)| copies).unwrap_or_default().iter_mut();
-        self.apply(&mut moves, &mut copies);
-        self.apply(&mut due, &mut copies);
+        let applied = [
+            self.apply(&mut moves.general, ring.as_deref_mut()),
+            self.apply(&mut moves.rigid, ring.as_deref_mut()),
+            self.apply(&mut due, ring),
+        ];
         (self.moves, self.due) = (moves, due);
-        outcome.and(failure)
+        self.uploaded = applied.map(|list| {
+            list.unwrap_or_else(|error| {
+                outcome = Err(error);
+                None
+            })
+        });
+        outcome
     }
 
-    /// Returns the packet's list, to be used again.
-    pub fn finish(&mut self, uploaded: bool) -> Vec<Move> {
+    /// Returns the packet's lists, to be used again.
+    pub fn finish(&mut self, uploaded: bool) -> Moves {
         if uploaded {
             self.due.clear();
             self.due.shrink_to(KEPT_MOVES);
         } else {
-            self.due.extend_from_slice(&self.moves);
-            self.due.retain(|record| record.index != Move::VOID);
+            self.due.extend_from_slice(&self.moves.general);
+            self.due.extend(self.moves.rigid.iter().map(|record| record.to_rows()));
+            self.due.retain(|record| record.index != VOID);
         }
         self.batches.for_each_pose(|pose| {
             if uploaded {
@@ -89,31 +96,43 @@ impl Scene {
 
     /// Goes from the last move to the first, and voids each that is stale or replaced. They are
     /// copied for the GPU in the same loop, whose arithmetic hides the wait for memory.
-    fn apply(&mut self, moves: &mut [Move], copies: &mut IterMut<'_, Move>) {
+    fn apply<T: Transform>(&mut self, moves: &mut [Move<T>], ring: Option<&mut Ring>) -> Result<Option<Uploaded>> {
+        let count = moves.len();
+        // With no memory they are still applied, and stay due.
+        let (uploaded, memory) = match ring.map(|ring| ring.allocate::<Move<T>>(count.max(1))) {
+            Some(Ok((slice, memory))) => (Ok(Some((slice, count as u32))), memory),
+            Some(Err(error)) => (Err(error), Default::default()),
+            None => (Ok(None), Default::default()),
+        };
+        let mut copies = memory.iter_mut();
         let (slots, keys, now) = (&mut self.slots[..], &mut self.keys[..], self.updates);
         for record in moves.iter_mut().rev() {
             let index = record.index as usize;
+            let (copy, held) = (copies.next(), *record);
             match slots.get_mut(index) {
-                Some(slot) if slot.generation == record.generation && slot.moved != now => slot.moved = now,
-                _ => record.index = Move::VOID,
+                Some(slot) if slot.generation == held.generation && slot.moved != now => slot.moved = now,
+                _ => {
+                    copy.into_iter().chain([record]).for_each(|record| record.index = VOID);
+                    continue;
+                }
             }
-            if let Some(copy) = copies.next() {
-                *copy = *record;
+            if let Some(copy) = copy {
+                *copy = held;
             }
-            if record.index == Move::VOID {
-                continue;
-            }
-            let (key, transform) = (keys[index], record.rows.map(Vec4::from));
-            let (center, radius, mut is_mirrored) = place(transform, self.batches.spheres[key.batch()]);
+            let (key, transform) = (keys[index], held.transform);
+            let (center, radius, mut is_mirrored) = transform.place(self.batches.spheres[key.batch()]);
             if key.has(Key::DEFORMS)
                 && let Some(pose) = &mut self.batches.get_mut(key).pose
             {
-                pose.transform = transform;
+                pose.transform = transform.rows();
                 is_mirrored ^= pose.is_mirrored;
             }
-            keys[index] = key.mirrored(is_mirrored);
+            if key.is_mirrored() != is_mirrored {
+                keys[index] = key.mirrored(is_mirrored);
+            }
             self.bounds.set_sphere(index, center, radius);
         }
+        uploaded
     }
 
     fn key(&self, id: ObjectId) -> Option<Key> {
@@ -141,7 +160,7 @@ impl Scene {
         self.slots[index].generation = id.generation();
         self.keys[index] = self.batches.join(mesh, material, placement.casts_shadow);
         self.bounds.set(index, Vec3::NAN, f32::NAN, placement.layers);
-        self.due.push(Move::new(id, placement.transform));
+        self.due.push(Move::new(id, rows_of(placement.transform)));
     }
 
     fn despawn(&mut self, id: ObjectId) {
@@ -157,55 +176,10 @@ impl Scene {
         let batch = self.batches.get_mut(key);
         let Some(pose) = &mut batch.pose else { return Ok(()) };
         let sphere = pose.set(&batch.mesh, joints, weights)?;
-        let (center, radius, is_mirrored) = place(pose.transform, sphere);
+        let (center, radius, is_mirrored) = Rows::place(&pose.transform.map(Into::into), sphere);
         self.keys[id.index()] = key.mirrored(is_mirrored != pose.is_mirrored);
         self.batches.spheres[key.batch()] = sphere;
         self.bounds.set_sphere(id.index(), center, radius);
         Ok(())
-    }
-}
-
-/// A sphere around `sphere` after a transform, and whether the transform mirrors. If anything is
-/// not finite, the radius is NaN or the centre not finite, which culling rejects.
-#[inline]
-fn place([x, y, z]: [Vec4; 3], sphere: Vec4) -> (Vec3, f32, bool) {
-    let point = sphere.with_w(1.0);
-    let center = Vec3::new(x.dot(point), y.dot(point), z.dot(point));
-    // The greatest stretch is bounded by the row sums of the columns' dot products: exactly without
-    // shear, and safely with it, where the longest column would fall short.
-    let lengths = x * x + y * y + z * z;
-    let shear = (x * x.yzxw() + y * y.yzxw() + z * z.yzxw()).abs();
-    let radius = sphere.w * Vec3A::from_vec4(lengths + shear + shear.zxyw()).max_element().sqrt();
-    let [x, y, z] = [x, y, z].map(Vec3A::from_vec4);
-    (center, radius + 0.0 * radius, x.dot(y.cross(z)) < 0.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use glam::Affine3A;
-
-    use super::*;
-
-    #[test]
-    fn a_placed_sphere_holds_the_transformed_one_even_under_shear() {
-        let mut rng = fastrand::Rng::with_seed(3);
-        let mut number = || rng.f32() * 4.0 - 2.0;
-        for _ in 0..200 {
-            let transform = Affine3A::from_cols_array(&std::array::from_fn(|_| number()));
-            let local = Vec3::new(number(), number(), number());
-            let (center, radius, is_mirrored) = place(crate::mesh::rows(transform), local.extend(0.5));
-            assert_eq!(is_mirrored, transform.matrix3.determinant() < 0.0);
-            for _ in 0..50 {
-                let point = local + Vec3::new(number(), number(), number()).normalize() * 0.5;
-                assert!(transform.transform_point3(point).distance(center) <= radius * 1.001);
-            }
-        }
-    }
-
-    #[test]
-    fn without_shear_the_radius_grows_by_the_greatest_scale() {
-        let transform = Affine3A::from_rotation_x(0.7) * Affine3A::from_scale(Vec3::new(1.0, -3.0, 2.0));
-        let (_, radius, _) = place(crate::mesh::rows(transform), Vec4::W * 2.0);
-        assert!((radius - 6.0).abs() < 1e-4, "{radius}");
     }
 }

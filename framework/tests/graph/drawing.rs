@@ -6,6 +6,7 @@ use stagger_framework::{
 };
 
 use super::kit::*;
+use crate::support::shader;
 
 struct Main;
 
@@ -38,8 +39,13 @@ impl<const UNIT: u32> Feature for Bits<UNIT> {
     fn write(&self, (): &(), run: &[SubmitNode], draw: &mut Draw<'_, '_>) -> Result {
         run.iter().try_for_each(|node| {
             let value = draw.image(&self.0.unwrap().layer(node.index()))?;
-            draw.pipeline(&fullscreen_pipeline(brighten()).blend(Blend::Additive)).push(&0f32);
-            draw.bind_texture(0, 1, value, SamplerDesc::NEAREST).draw(0..3, 0..1)
+            let copy = shader(
+                "own.frag",
+                "layout(set = 1, binding = 0) uniform sampler2D value; layout(location = 0) out vec4 color;
+                 void main() { color = texelFetch(value, ivec2(0), 0); }",
+            );
+            draw.pipeline(&fullscreen_pipeline(copy).blend(Blend::Additive));
+            draw.bind_texture(1, 0, value, SamplerDesc::NEAREST).draw(0..3, 0..1)
         })
     }
 }

@@ -11,22 +11,36 @@ struct Move {
     float rows[12];
 };
 
-layout(binding = 1) readonly buffer Moves { Move moves[]; };
-layout(binding = 2) buffer Instances { Instance instances[]; };
-layout(push_constant) uniform Scatter { uint count; uint frame; };
+struct RigidMove {
+    uint index;
+    uint generation;
+    float rotation[4];
+    float translation[3];
+};
 
-vec4 row(uint move, int first) {
-    return vec4(moves[move].rows[first], moves[move].rows[first + 1], moves[move].rows[first + 2], moves[move].rows[first + 3]);
+layout(binding = 1) readonly buffer GeneralMoves { Move general[]; };
+layout(binding = 2) readonly buffer RigidMoves { RigidMove rigid[]; };
+layout(binding = 3) readonly buffer DueMoves { Move due[]; };
+layout(binding = 4) buffer Instances { Instance instances[]; };
+layout(push_constant) uniform Scatter { uint general_count; uint rigid_count; uint due_count; uint frame; };
+
+mat3x4 rows_of(Move move) {
+    float m[12] = move.rows;
+    return mat3x4(m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7], m[8], m[9], m[10], m[11]);
 }
 
-void main() {
-    uint move = gl_GlobalInvocationID.x;
-    if (move >= count || moves[move].index == ~0u) {
+mat3x4 rows_of(RigidMove move) {
+    vec3 axis = vec3(move.rotation[0], move.rotation[1], move.rotation[2]);
+    float w = move.rotation[3];
+    vec3 s = 2.0 * w * axis;
+    mat3 turn = mat3(w * w - dot(axis, axis)) + 2.0 * outerProduct(axis, axis) + mat3(0, s.z, -s.y, -s.z, 0, s.x, s.y, -s.x, 0);
+    return transpose(mat4x3(turn[0], turn[1], turn[2], vec3(move.translation[0], move.translation[1], move.translation[2])));
+}
+
+void apply(uint index, uint generation, mat3x4 transform) {
+    if (index == ~0u) {
         return;
     }
-    uint index = moves[move].index;
-    uint generation = moves[move].generation;
-    mat3x4 transform = mat3x4(row(move, 0), row(move, 4), row(move, 8));
     mat3x4 previous = instances[index].transform;
     // By its bits, since a driver may assume that no float is infinite or NaN.
     uvec4 exponents = floatBitsToUint(previous[0]) & 0x7f800000u;
@@ -36,4 +50,17 @@ void main() {
         previous = transform;
     }
     instances[index] = Instance(transform, previous, frame, generation);
+}
+
+void main() {
+    uint i = gl_GlobalInvocationID.x;
+    if (i < general_count) {
+        apply(general[i].index, general[i].generation, rows_of(general[i]));
+    }
+    if (i < rigid_count) {
+        apply(rigid[i].index, rigid[i].generation, rows_of(rigid[i]));
+    }
+    if (i < due_count) {
+        apply(due[i].index, due[i].generation, rows_of(due[i]));
+    }
 }
