@@ -74,13 +74,14 @@ fn resize_and_steer(adapter: &str) {
         "mousemove --window {window} 2 20 mousedown 3 mousemove --window {window} 94 20 mouseup 3 key p"
     ));
     display.window_titled("Deferred");
-    display.xdotool("key Escape");
+    let outline = stagger_demo::mods::names().position(|name| name == "outline").unwrap() + 1;
+    display.xdotool(&format!("key {outline} key Escape"));
     eventually("the exit", || demo.0.as_mut()?.try_wait().unwrap());
     printed(demo.0.take().unwrap().wait_with_output().unwrap(), 0);
 
     let picture = folder.picture("last.png");
     assert_eq!((picture.width(), picture.height(), red_pixels(&picture)), (96, 40, 0));
-    assert_mentions(&folder.text("graph.json"), &["g-buffer"]);
+    assert_mentions(&folder.text("graph.json"), &["g-buffer", "outline"]);
 }
 
 #[test]

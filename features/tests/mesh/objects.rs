@@ -55,6 +55,32 @@ fn moves_outlast_failed_frames_a_disabled_feature_and_growth_of_the_buffer() {
 }
 
 #[test]
+fn rigid_moves_outlast_a_failed_frame_and_give_way_to_a_matrix() {
+    on_devices(|device, meshes| {
+        let objects = [0, 4, 8].map(|at| spawner(meshes)(cell(at)));
+        let slide = |packet: &mut MeshPacket, object: usize, to| {
+            packet.set_rotation_translation(&objects[object], glam::Quat::IDENTITY, cell(to).translation.into());
+        };
+        let mut bare = Bare::new(device, meshes, Path::Forward);
+        bare.still();
+        let broken = |packet: &mut MeshPacket| {
+            slide(packet, 0, 1);
+            slide(packet, 1, 7);
+            Err(Error::other("planted"))
+        };
+        assert!(bare.try_frame(&broken).is_err());
+        let job = |packet: &mut MeshPacket| {
+            slide(packet, 1, 6);
+            slide(packet, 1, 5);
+            packet.set_transform(&objects[2], cell(9));
+            slide(packet, 2, 11);
+            Ok(())
+        };
+        bare.frame(&job).assert_motion(&[(1, 1.0), (5, 1.0), (9, 1.0)]);
+    });
+}
+
+#[test]
 fn an_object_spawned_during_extract_keeps_its_move() {
     on_devices(|device, meshes| {
         let (spawn, kept) = (spawner(meshes), Mutex::new(Vec::new()));
