@@ -10,7 +10,8 @@ use super::frame::{self, Options, World};
 
 /// One worker, so that the two cores go to the game thread and the render thread.
 const SCENE: Options = Options { objects: 500_000, moving: 0.01, views: 4, unique: false, matrices: false, threads: 1 };
-const ROUNDS: usize = 5;
+/// Many short rounds, so that both sides of a ratio are measured under the same load.
+const ROUNDS: usize = 15;
 
 struct Loop<'a> {
     renderer: Renderer<World>,
@@ -54,7 +55,7 @@ impl Loop<'_> {
 }
 
 pub fn run(bench: &Bench, frames: u32) -> Result<Figures> {
-    let device = bench.device()?;
+    let (device, frames) = (bench.device()?, frames.div_ceil(2));
     let (serial, pipelined) = (frame::build(&device, &SCENE, true)?, frame::build(&device, &SCENE, false)?);
     let targets = frame::targets(&device, &serial.1.scene)?;
     let [mut serial, mut pipelined] = [serial, pipelined].map(|(renderer, world)| Loop {

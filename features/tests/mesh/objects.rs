@@ -61,14 +61,11 @@ fn rigid_moves_outlast_a_failed_frame_and_give_way_to_a_matrix() {
         let slide = |packet: &mut MeshPacket, object: usize, to| {
             packet.set_rotation_translation(&objects[object], glam::Quat::IDENTITY, cell(to).translation.into());
         };
-        let mut bare = Bare::new(device, meshes, Path::Forward);
-        bare.still();
         let broken = |packet: &mut MeshPacket| {
             slide(packet, 0, 1);
             slide(packet, 1, 7);
             Err(Error::other("planted"))
         };
-        assert!(bare.try_frame(&broken).is_err());
         let job = |packet: &mut MeshPacket| {
             slide(packet, 1, 6);
             slide(packet, 1, 5);
@@ -76,6 +73,9 @@ fn rigid_moves_outlast_a_failed_frame_and_give_way_to_a_matrix() {
             slide(packet, 2, 11);
             Ok(())
         };
+        let mut bare = Bare::new(device, meshes, Path::Forward);
+        bare.still();
+        assert!(bare.try_frame(&broken).is_err());
         bare.frame(&job).assert_motion(&[(1, 1.0), (5, 1.0), (9, 1.0)]);
     });
 }

@@ -13,7 +13,8 @@ pub struct GraphOptions {
     /// Measures each pass on the GPU. Off by default.
     pub time_passes: bool,
     /// A frame with more commands than about this is recorded on several threads, if there is a
-    /// pool. The default is 4,000: below it, waking a thread costs more than it saves.
+    /// pool and they are not nearly all in one rendering scope. The default is 4,000: below it,
+    /// waking a thread costs more than it saves.
     pub parallel_recording_threshold: u32,
     /// A graph with more passes than this is refused. The default is 65,536.
     pub max_passes: u32,

@@ -64,8 +64,8 @@ impl Plans {
     ) -> Result<bool> {
         let fits = |cached: &CachedPlan| {
             cached.optimizations == optimizations
-                && cached.structure == declared.structure
                 && cached.declared_shapes == declared.shapes
+                && cached.structure == declared.structure
         };
         match self.cached.iter().position(fits) {
             Some(index) => self.cached[..=index].rotate_right(1),

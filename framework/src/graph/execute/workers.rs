@@ -35,8 +35,10 @@ impl Workers {
     ) -> Result<u32> {
         let steps = &context.schedule.steps;
         let threads = pool.map_or(1, ThreadPool::current_num_threads);
-        let total: u64 = if threads > 1 { steps.iter().map(|step| context.cost(step)).sum() } else { 0 };
-        let count = if total > threshold.into() {
+        let costs = steps.iter().filter(|_| threads > 1).map(|step| context.cost(step));
+        let (total, largest) = costs.fold((0, 0), |(total, largest), cost| (total + cost, cost.max(largest)));
+        // A step is never split, so threads gain only what the others cost.
+        let count = if total > threshold.into() && total - largest > u64::from(threshold / 4) {
             threads.min(steps.len()).min((total * 2 / u64::from(threshold.max(1))) as usize)
         } else {
             1
