@@ -1,4 +1,4 @@
-//! Draws [egui](::egui) over a camera's picture, and has a ready [`Inspector`] panel.
+//! Draws [egui] over a camera's picture, and has a ready [`Inspector`] panel.
 //!
 //! It knows no window library. The game runs egui, and its extract job hands over the output.
 //!
