@@ -48,7 +48,7 @@ impl Demo {
     pub fn new(device: &Device, options: &Options, target: impl Into<Target>) -> Result<Self> {
         let (assets, mut world, mut systems) = (Assets::new(device), World::default(), Systems::default());
         let target = target.into();
-        let detail = Detail::new(device, &target, options.size);
+        let detail = Detail::new(device, &target, options.size());
         let (stage, sky, home) = match &options.file {
             Some(file) => (Stage::Viewer(Viewer::open(&assets, file, options).into()), Viewer::sky(), Viewer::WAITING),
             None => {

@@ -9,7 +9,7 @@ use crate::{Demo, Options, outputs};
 const DEFAULT_FRAMES: u64 = 8;
 
 pub fn run(device: &Device, options: &Options, trace: Option<&Trace>) -> Result {
-    let picture = outputs::picture_target(device, options.size)?;
+    let picture = outputs::picture_target(device, options.size())?;
     let mut demo = Demo::new(device, options, &picture)?;
     demo.wait_until_loaded()?;
     for _ in 0..options.frames.unwrap_or(DEFAULT_FRAMES) {

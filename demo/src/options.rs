@@ -27,9 +27,9 @@ pub struct Options {
     /// Stop after this many frames [default: 8 with no window]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     pub(crate) frames: Option<u64>,
-    /// The size of the picture or window
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
-    pub(crate) size: Size,
+    /// The size of the picture or window [default: 1280x720; 640x360 for a window on a software driver]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<Size>,
     /// Use the adapter whose name contains this
     #[arg(long, value_name = "NAME")]
     pub(crate) adapter: Option<String>,
@@ -133,6 +133,15 @@ enum Presentation {
 }
 
 impl Options {
+    pub(crate) fn size(&self) -> Size {
+        self.size.unwrap_or(Size::new(1280, 720))
+    }
+
+    /// No render scale makes the last pass cheaper, and on a CPU that alone can take 100 ms at full size.
+    pub(crate) fn prefer_small_window(&mut self) {
+        self.size.get_or_insert(Size::new(640, 360));
+    }
+
     /// Options from flags alone, without the program's name.
     pub fn from_flags<'a>(flags: impl IntoIterator<Item = &'a str>) -> Result<Self, clap::Error> {
         Self::try_parse_from(std::iter::once("stagger-demo").chain(flags))

@@ -42,7 +42,7 @@ impl Overlay {
             packet.set_camera(MAIN_CAMERA);
             packet.paint(&lock(&painted))
         });
-        let screen = Rect::from_min_size(Pos2::ZERO, options.size.to_f32().into());
+        let screen = Rect::from_min_size(Pos2::ZERO, options.size().to_f32().into());
         let overlay = Self {
             inspector,
             is_shown: options.overlay,

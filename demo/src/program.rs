@@ -55,7 +55,12 @@ fn show(device: Device, mut options: Options, trace: Option<&Trace>) -> Result {
     let mut needs_picture = options.outputs().next().is_none();
     if !options.headless {
         match EventLoop::new() {
-            Ok(event_loop) => return window::run(event_loop, &device, &options, trace),
+            Ok(event_loop) => {
+                if device.adapter().is_software() {
+                    options.prefer_small_window();
+                }
+                return window::run(event_loop, &device, &options, trace);
+            }
             Err(_) => log::say("there is no display to open a window on, so the picture goes to a file"),
         }
         needs_picture = true;

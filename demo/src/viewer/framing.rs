@@ -45,7 +45,7 @@ impl Framing {
         let scale = if options.gltf_camera.is_some() || SAFE_SIZES.contains(&size) { 1.0 } else { size.recip() };
         let (center, radius) = (center * scale, (half * scale).length().max(size * scale));
 
-        let (fov_y, [width, height]) = (options.fov.unwrap_or(FOV_Y), options.size.to_f32());
+        let (fov_y, [width, height]) = (options.fov.unwrap_or(FOV_Y), options.size().to_f32());
         let slopes = Vec2::new(width / height, 1.0) * (fov_y / 2.0).tan() * FILL;
         let target = options.look_at.map_or(center, |point| point * scale);
         let eye = options.camera.map(|point| point * scale).unwrap_or_else(|| {

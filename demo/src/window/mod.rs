@@ -83,7 +83,7 @@ struct OpenWindow {
 
 impl OpenWindow {
     fn new(event_loop: &ActiveEventLoop, device: &Device, options: &Options) -> Result<Self> {
-        let (size, most) = (options.size, device.adapter().properties.limits.max_image_dimension2_d);
+        let (size, most) = (options.size(), device.adapter().properties.limits.max_image_dimension2_d);
         if size.width.max(size.height) > most {
             return Err(Error::other(format_args!("a window of {size} is too large: a side can be at most {most}")));
         }
