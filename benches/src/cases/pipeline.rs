@@ -37,8 +37,12 @@ fn simulate(steps: u64) {
 
 impl Loop<'_> {
     fn round(&mut self, frames: u32, steps: u64) -> Result<Round> {
-        let (started, mut in_render) = (Instant::now(), Duration::ZERO);
-        for _ in 0..frames {
+        let (mut started, mut in_render) = (Instant::now(), Duration::ZERO);
+        for frame in 0..=frames {
+            // A game's pipeline stays full, so neither filling it nor draining it is timed.
+            if frame == 1 {
+                (started, in_render) = (Instant::now(), Duration::ZERO);
+            }
             self.frame += 1;
             self.world.step(self.frame);
             simulate(steps);
@@ -48,9 +52,10 @@ impl Loop<'_> {
             self.renderer.render(&self.world, &self.views)?;
             in_render += called.elapsed();
         }
+        let elapsed = started.elapsed();
         self.renderer.flush()?;
         let mean = |time: Duration| time.as_secs_f64() / f64::from(frames);
-        Ok(Round { frame: mean(started.elapsed()), in_render: mean(in_render) })
+        Ok(Round { frame: mean(elapsed), in_render: mean(in_render) })
     }
 }
 
